@@ -44,7 +44,7 @@ def sdist(tmp_path_factory):
     source = tmp_path_factory.mktemp("source")
     for name in ("pyproject.toml", "setup.py", "MANIFEST.in", "README.md", "LICENSE"):
         shutil.copy(PROJECT / name, source)
-    for name in ("plugins", "src"):
+    for name in ("plugins", "streamsep"):
         shutil.copytree(PROJECT / name, source / name, ignore=shutil.ignore_patterns("__pycache__", "*-info"))
     return build("sdist", source, tmp_path_factory.mktemp("sdist"))
 
