@@ -11,10 +11,10 @@ from streamsep import separate
 from streamsep.audio import Floats
 from streamsep.evaluation.metrics import nsdr_db
 from streamsep.evaluation.songs import find_song_folders, read_song
-from streamsep.files.instrument_stems import separate_instruments
 from streamsep.files.pitch_csv import read_pitch_csv
 from streamsep.files.reading import read_audio
-from streamsep.offline.casa import sung_stretches
+from streamsep.jobs.instrument_stems import separate_instruments
+from streamsep.papers.casa import sung_stretches
 
 # The claim, the paper's figure, the target, our figure, and whether that reaches the target.
 Row = tuple[str, str, str, str, bool]

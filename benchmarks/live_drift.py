@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamsep.hosts.realtime.drift import ClockBridge
+from streamsep.live.drift import ClockBridge
 
 _JITTER_S = 0.002
 _READINGS = 100

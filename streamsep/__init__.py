@@ -10,11 +10,11 @@ from streamsep.errors import CancelledError, StreamsepError
 
 if TYPE_CHECKING:
     from streamsep.audio import Stems
-    from streamsep.files.instrument_stems import separate_instruments
-    from streamsep.files.stems import separate_file
     from streamsep.hosts.key_shift import KeyShift
-    from streamsep.hosts.live import LiveSeparator
     from streamsep.hosts.vocal_effects import VocalIsolator, VocalRemover
+    from streamsep.jobs.instrument_stems import separate_instruments
+    from streamsep.jobs.stems import separate_file
+    from streamsep.live.separator import LiveSeparator
     from streamsep.lyrics.alignment import align
     from streamsep.separation import separate
     from streamsep.stream.engine import StreamSeparator
@@ -37,15 +37,15 @@ __all__ = [
 # Imported on first use, so that the command line starts fast and PortAudio is needed only for devices.
 _MODULE_OF = {
     "KeyShift": "hosts.key_shift",
-    "LiveSeparator": "hosts.live",
+    "LiveSeparator": "live.separator",
     "Stems": "audio",
     "StreamSeparator": "stream.engine",
     "VocalIsolator": "hosts.vocal_effects",
     "VocalRemover": "hosts.vocal_effects",
     "align": "lyrics.alignment",
     "separate": "separation",
-    "separate_file": "files.stems",
-    "separate_instruments": "files.instrument_stems",
+    "separate_file": "jobs.stems",
+    "separate_instruments": "jobs.instrument_stems",
 }
 
 

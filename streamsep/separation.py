@@ -12,8 +12,8 @@ from streamsep.audio import Floats, Stems, as_channels, check_format, silence_ba
 from streamsep.dsp.queue import SampleQueue
 from streamsep.errors import SettingError
 from streamsep.methods import PAPER_METHODS, check_method
-from streamsep.offline.papers import paper_vocals
 from streamsep.offline.two_pass import two_pass_vocals
+from streamsep.papers.registry import paper_vocals
 from streamsep.stream.engine import StreamSeparator
 
 _BLOCK_S = 1.0

@@ -8,6 +8,8 @@ from hypothesis import settings
 
 from benchmarks import material
 
+pytest_plugins = ["tests.cli.fixtures", "tests.live.fixtures"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 

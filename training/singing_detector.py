@@ -10,16 +10,16 @@ from sklearn.mixture import GaussianMixture
 from streamsep.audio import Floats
 from streamsep.errors import AudioError, StreamsepError
 from streamsep.files.atomic import atomic_path
-from streamsep.offline.casa.detector import (
+from streamsep.papers.casa.detector import (
     FEATURE_HOP_SAMPLES,
     Detector,
     Mixture,
     save_detector,
     singing_features,
 )
-from streamsep.offline.casa.enhancement import enhance_voice
-from streamsep.offline.casa.frames import analysis_signal, centred_spectra
-from streamsep.offline.casa.settings import ANALYSIS_RATE_HZ
+from streamsep.papers.casa.enhancement import enhance_voice
+from streamsep.papers.casa.frames import analysis_signal, centred_spectra
+from streamsep.papers.casa.settings import ANALYSIS_RATE_HZ
 from training.corpus import SAMPLE_RATE, Corpus, Source
 
 _CLIP_S = 12

@@ -5,9 +5,9 @@ from contextlib import closing
 
 from streamsep.cli.progress import progress_bar, say
 from streamsep.cli.signals import terminate_as_interrupt
-from streamsep.files.cluster import run_on_cluster
-from streamsep.files.jobs import Failure, Job, Outcome
-from streamsep.files.workers import BatchProgress, run_here, run_in_processes, source_bytes
+from streamsep.jobs.cluster import run_on_cluster
+from streamsep.jobs.job import Failure, Job, Outcome
+from streamsep.jobs.workers import BatchProgress, run_here, run_in_processes, source_bytes
 
 
 def run_batch(

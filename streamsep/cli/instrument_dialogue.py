@@ -9,10 +9,10 @@ import soxr
 from streamsep.audio import Floats
 from streamsep.cli.progress import say
 from streamsep.errors import CancelledError, DeviceError
-from streamsep.hosts.devices import Device, choose_device, driver_noise_hidden, list_devices, portaudio
-from streamsep.offline.instruments.questions import Song, choose_excerpts
-from streamsep.offline.instruments.settings import Settings
-from streamsep.offline.instruments.structures import MAX_INSTRUMENTS
+from streamsep.live.devices import Device, choose_device, driver_noise_hidden, list_devices, portaudio
+from streamsep.papers.instruments.questions import Song, choose_excerpts
+from streamsep.papers.instruments.settings import Settings
+from streamsep.papers.instruments.structures import MAX_INSTRUMENTS
 
 _FADE_S = 0.02
 _WITHOUT_LISTENING = "--count N needs no listening"

@@ -9,8 +9,8 @@ import numpy as np
 
 from streamsep.audio import Floats, Stems, silence_bad_samples
 from streamsep.errors import FileError
-from streamsep.files.finding import MEDIA_EXTENSIONS
 from streamsep.files.reading import read_audio
+from streamsep.jobs.finding import MEDIA_EXTENSIONS
 
 # Lossy codecs pad their last frame, and some separators drop theirs.
 _LENGTH_TOLERANCE_S = 0.25

@@ -1,1 +1,1 @@
-"""Reading and writing audio files, one at a time or in batches."""
+"""One file at a time: reading, writing and tags."""

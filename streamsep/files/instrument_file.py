@@ -10,9 +10,9 @@ import numpy as np
 
 from streamsep.errors import FileError
 from streamsep.files.atomic import PathLike, write_text
-from streamsep.offline.instruments.settings import Settings
-from streamsep.offline.instruments.structures import MAX_INSTRUMENTS, Instrument
 from streamsep.offline.settings import within
+from streamsep.papers.instruments.settings import Settings
+from streamsep.papers.instruments.structures import MAX_INSTRUMENTS, Instrument
 
 _FORMAT = "streamsep-instruments"
 _VERSION = 1

@@ -1,1 +1,1 @@
-"""Ways to run the engine: on sound devices and inside Pedalboard."""
+"""The engine inside other programs: the Pedalboard effects."""

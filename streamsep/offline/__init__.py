@@ -1,1 +1,1 @@
-"""Methods that need more of a song than its past."""
+"""What a whole file allows: the backward pass, whole-song pitch, and work in segments."""

@@ -6,11 +6,11 @@ import socket
 import av
 import numpy as np
 import pytest
-from media_files import RATE, cut, encode, music, save, snr_db
 
 from streamsep.errors import FileError, SettingError
 from streamsep.files.reading import open_audio, read_audio
 from streamsep.files.tags import read_tags
+from tests.files.media_files import RATE, cut, encode, music, save, snr_db
 
 MUSIC = music(2)
 CODECS = {

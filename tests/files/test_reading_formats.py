@@ -4,9 +4,9 @@ import mutagen.id3
 import mutagen.mp4
 import numpy as np
 import pytest
-from media_files import RATE, cover, encode, music, save, snr_db
 
 from streamsep.files.reading import open_audio, read_audio
+from tests.files.media_files import RATE, cover, encode, music, save, snr_db
 
 MUSIC = music(3.0123)
 

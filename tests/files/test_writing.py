@@ -6,7 +6,6 @@ import mutagen
 import numpy as np
 import pytest
 import soundfile
-from media_files import RATE, cover, encode, files_in, load, music, snr_db
 
 from streamsep.errors import FileError, SettingError
 from streamsep.files.atomic import atomic_path, refuse_to_overwrite, write_text
@@ -15,6 +14,7 @@ from streamsep.files.reading import open_audio, read_audio
 from streamsep.files.tags import TAG_NAMES, Tags, read_maker, read_tags
 from streamsep.files.wav_writing import WavWriter
 from streamsep.files.writing import open_writer, write_audio
+from tests.files.media_files import RATE, cover, encode, files_in, load, music, snr_db
 
 MUSIC = music(0.7123, rate=48000)
 SONG_TAGS = {name: f"{name} é 曲 🎤" for name in TAG_NAMES}

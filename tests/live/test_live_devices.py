@@ -12,9 +12,9 @@ import streamsep
 from streamsep.cli.main import main
 from streamsep.cli.realtime.chain_text import parse_chain
 from streamsep.errors import DeviceError, SettingError
-from streamsep.hosts.devices import Device, choose_device
-from streamsep.hosts.realtime.session import Session
-from streamsep.hosts.realtime.settings import Controls, Setup
+from streamsep.live.devices import Device, choose_device
+from streamsep.live.session import Session
+from streamsep.live.settings import Controls, Setup
 
 DEVICES = [
     Device(0, "USB Microphone", "MME", 1, 0, 48000),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.live_drift import simulate
-from streamsep.hosts.realtime.drift import ClockBridge
+from streamsep.live.drift import ClockBridge
 
 
 @pytest.mark.parametrize(("input_rate", "output_rate", "ppm"), [(48000, 44100, 200), (44100, 48000, -200)])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from streamsep.dsp.queue import SampleQueue
-from streamsep.hosts.realtime.handoff import Handoff
+from streamsep.live.handoff import Handoff
 
 RATE = 16000
 WET_GAIN = -0.5

@@ -7,11 +7,11 @@ import pytest
 
 import streamsep
 from streamsep.errors import SettingError
-from streamsep.hosts.realtime.chain import SteadyChain
-from streamsep.hosts.realtime.limiter import CEILING, Limiter
-from streamsep.hosts.realtime.microphone import solo_pitch_hz
-from streamsep.hosts.realtime.settings import Controls, Setup
-from streamsep.hosts.realtime.signal_path import SignalPath
+from streamsep.live.chain import SteadyChain
+from streamsep.live.limiter import CEILING, Limiter
+from streamsep.live.microphone import solo_pitch_hz
+from streamsep.live.settings import Controls, Setup
+from streamsep.live.signal_path import SignalPath
 
 RATE, BLOCK = 44100, 512
 
@@ -133,7 +133,7 @@ def test_reverb_rings_on_after_the_voice():
 def test_no_control_clicks(monkeypatch, name, value):
     # Smooth tones go in, and are split evenly, so any sharp corner that comes out is a click.
     halver = SimpleNamespace(latency_samples=0, pitch_hz=0, process=lambda block: (block / 2, block / 2))
-    monkeypatch.setattr("streamsep.hosts.realtime.processor.StreamSeparator", lambda *_: halver)
+    monkeypatch.setattr("streamsep.live.processor.StreamSeparator", lambda *_: halver)
     music, voice = tone(330, 80), tone(210, 80)
 
     def heard(changed):

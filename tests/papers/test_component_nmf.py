@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
-from paper_signals import RATE, times, voice
 
 from streamsep import separate
 from streamsep.evaluation.metrics import var_db
-from streamsep.offline.component_nmf import (
+from streamsep.papers.component_nmf import (
     Settings,
     continuous_scores,
     instrument_scores,
@@ -12,6 +11,7 @@ from streamsep.offline.component_nmf import (
     rhythmic_scores,
     voice_shares,
 )
+from tests.papers.paper_signals import RATE, times, voice
 
 HOP_S = 0.016
 

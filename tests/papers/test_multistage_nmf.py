@@ -2,11 +2,10 @@ import itertools
 
 import numpy as np
 import pytest
-from paper_signals import RATE, chord, drums, voice
 
 from streamsep import separate
 from streamsep.evaluation.metrics import var_db
-from streamsep.offline.multistage_nmf import (
+from streamsep.papers.multistage_nmf import (
     Settings,
     discontinuity,
     peak_spans,
@@ -15,6 +14,7 @@ from streamsep.offline.multistage_nmf import (
     remove_percussion,
     remove_pitched,
 )
+from tests.papers.paper_signals import RATE, chord, drums, voice
 
 
 def hill_and_spike(spike_height):

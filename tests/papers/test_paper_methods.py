@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from paper_signals import RATE, chord, drums, voice
 
 from streamsep import separate
 from streamsep.evaluation.metrics import nsdr_db, var_db
 from streamsep.separation import separate_blocks
+from tests.papers.paper_signals import RATE, chord, drums, voice
 
 LEAST_NSDR_DB = {"pitch-nmf": 6, "sinusoidal": 5, "binary-mask": 5, "multistage-nmf": 4, "component-nmf": 0.5}
 

@@ -6,7 +6,7 @@ import pytest
 import streamsep
 from streamsep.errors import SettingError
 from streamsep.methods import PAPER_METHODS
-from streamsep.offline.papers import describe_settings, paper_vocals, parse_settings
+from streamsep.papers.registry import describe_settings, paper_vocals, parse_settings
 
 
 @pytest.mark.parametrize("method", PAPER_METHODS)

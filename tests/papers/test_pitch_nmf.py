@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
-from paper_signals import RATE, chord, harmonic_tone, sung_track, voice
 
 from streamsep import separate
 from streamsep.evaluation.metrics import var_db
-from streamsep.offline.pitch_nmf import subtraction
-from streamsep.offline.pitch_nmf.binary_mask import voice_mask
-from streamsep.offline.pitch_nmf.melody import pitch_at
-from streamsep.offline.pitch_nmf.sinusoidal import measure_partials, synthesise
+from streamsep.papers.pitch_nmf import subtraction
+from streamsep.papers.pitch_nmf.binary_mask import voice_mask
+from streamsep.papers.pitch_nmf.melody import pitch_at
+from streamsep.papers.pitch_nmf.sinusoidal import measure_partials, synthesise
+from tests.papers.paper_signals import RATE, chord, harmonic_tone, sung_track, voice
 
 
 def test_the_mask_covers_50_hz_around_each_partial():

@@ -11,7 +11,7 @@ def command() -> None:
 
     Give --input, --output or --mic a device's number, or part of its name.
     """
-    from streamsep.hosts.devices import list_devices
+    from streamsep.live.devices import list_devices
 
     devices = list_devices()
     if not devices:

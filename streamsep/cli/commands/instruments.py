@@ -8,8 +8,8 @@ import click
 from streamsep.files.formats import FORMATS, Encoding
 
 if TYPE_CHECKING:
-    from streamsep.files.instrument_stems import Plan, SongFile
-    from streamsep.offline.instruments.settings import Settings
+    from streamsep.jobs.instrument_stems import Plan, SongFile
+    from streamsep.papers.instruments.settings import Settings
 
 Answer = tuple[float | None, int]
 
@@ -54,7 +54,7 @@ def command(path: str | None, **options: Any) -> None:
 
     Without --count, --answer or --load, it plays short excerpts and asks how many instruments are in each.
     """
-    from streamsep.offline.instruments.settings import Settings
+    from streamsep.papers.instruments.settings import Settings
 
     settings = Settings(**Settings.parse(options["pairs"]))
     if options["list_settings"]:
@@ -69,7 +69,7 @@ def command(path: str | None, **options: Any) -> None:
     from streamsep.cli.progress import progress_bar, say
     from streamsep.cli.signals import terminate_as_interrupt
     from streamsep.files.instrument_file import save_instruments
-    from streamsep.files.instrument_stems import SongFile, earlier_stems, stem_folder, write_stems
+    from streamsep.jobs.instrument_stems import SongFile, earlier_stems, stem_folder, write_stems
 
     encoding = Encoding(options["format"], options["bit_depth"], options["bit_rate"])
     song, folder = SongFile(path), stem_folder(path, options["output"])
@@ -99,7 +99,7 @@ def _protect(outputs: list[Any], inputs: list[Any], overwrite: bool) -> None:
 
 def _plan(song: "SongFile", settings: "Settings", options: dict[str, Any]) -> "Plan":
     from streamsep.cli.progress import progress_bar
-    from streamsep.files.instrument_stems import plan_extraction
+    from streamsep.jobs.instrument_stems import plan_extraction
 
     if options["count"] is not None or options["load"] is not None:
         with progress_bar("Learning") as song.progress:
@@ -115,7 +115,7 @@ def _plan(song: "SongFile", settings: "Settings", options: dict[str, Any]) -> "P
 
 def _place_answers(song: "SongFile", answers: list[Answer], settings: "Settings") -> dict[float, int]:
     """Give each answer that has no start the next of the dialogue's excerpts."""
-    from streamsep.offline.instruments.questions import choose_excerpts
+    from streamsep.papers.instruments.questions import choose_excerpts
 
     unplaced = sum(start_s is None for start_s, _ in answers)
     starts_s = choose_excerpts(song, settings) if unplaced else []

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from streamsep.cli.realtime.options import read_options, session_options
-from streamsep.hosts.realtime.settings import KARAOKE_BUFFER_MS
+from streamsep.live.settings import KARAOKE_BUFFER_MS
 
 
 @click.command("karaoke")
@@ -28,8 +28,8 @@ def command(
     """
     from streamsep.cli.realtime.running import run
     from streamsep.files.atomic import refuse_to_overwrite
-    from streamsep.hosts.karaoke.machine import Karaoke
-    from streamsep.hosts.karaoke.playlist import queue_songs
+    from streamsep.karaoke.machine import Karaoke
+    from streamsep.karaoke.playlist import queue_songs
 
     queue = queue_songs(songs)
     if stats_path:

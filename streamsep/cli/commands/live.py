@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from streamsep.cli.realtime.options import read_options, session_options
-from streamsep.hosts.realtime.settings import LIVE_BUFFER_MS
+from streamsep.live.settings import LIVE_BUFFER_MS
 
 
 @click.command("live")
@@ -18,6 +18,6 @@ def command(seconds: float | None, stats_path: Path | None, plain: bool, **optio
     `streamsep devices` lists them. Without --input and --output, the system's defaults are used.
     """
     from streamsep.cli.realtime.running import run
-    from streamsep.hosts.realtime.session import Session
+    from streamsep.live.session import Session
 
     run(Session(*read_options(options)), seconds, stats_path, plain)

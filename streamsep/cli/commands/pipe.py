@@ -7,7 +7,7 @@ from typing import cast
 
 import click
 
-from streamsep.files.jobs import STEMS
+from streamsep.jobs.job import STEMS
 from streamsep.methods import STREAMING_METHODS
 
 
@@ -22,7 +22,7 @@ def command(stem: str, method: str) -> None:
     """
     if sys.stdin.isatty() or sys.stdout.isatty():
         raise click.UsageError("standard input and output must be pipes or files, not a terminal")
-    from streamsep.files.piping import separate_pipe
+    from streamsep.jobs.piping import separate_pipe
 
     try:
         separate_pipe(cast(io.BufferedIOBase, sys.stdin.buffer), sys.stdout.buffer, method, stem)

@@ -41,7 +41,7 @@ def command(
     from streamsep.cli.progress import progress_bar, say
     from streamsep.cli.signals import terminate_as_interrupt
     from streamsep.files.formats import Encoding
-    from streamsep.files.remix import Remix, remix_file
+    from streamsep.jobs.remix import Remix, remix_file
 
     shifts_voice = vocal_shift is not None or formant_shift is not None
     if shifts_voice and vocal_level == 0:

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from streamsep.files.formats import FORMATS, Encoding
-from streamsep.files.jobs import STEMS, Request, stems_to_write
-from streamsep.files.naming import DEFAULT_TEMPLATE
+from streamsep.jobs.job import STEMS, Request, stems_to_write
+from streamsep.jobs.naming import DEFAULT_TEMPLATE
 from streamsep.methods import METHODS
 
 
@@ -63,7 +63,7 @@ def command(inputs: tuple[str, ...], method: str, **options: Any) -> None:
         raise click.UsageError("-j has no effect with --scheduler: the cluster's workers set the pace")
 
     from streamsep.cli.batch import run_batch
-    from streamsep.files.planning import plan_jobs
+    from streamsep.jobs.planning import plan_jobs
 
     request = Request(
         parts=(*stems_to_write(options["stem"]), *(extra for extra in ("labels", "plot") if options[extra])),
@@ -84,7 +84,7 @@ def command(inputs: tuple[str, ...], method: str, **options: Any) -> None:
 def _settings(method: str, pairs: tuple[str, ...], pitch_path: str | None, start_s: float) -> dict[str, Any]:
     if not pairs and pitch_path is None:
         return {}
-    from streamsep.offline.papers import check_takes_pitch_track, parse_settings
+    from streamsep.papers.registry import check_takes_pitch_track, parse_settings
 
     settings = parse_settings(method, pairs)
     if pitch_path is not None:
@@ -97,7 +97,7 @@ def _settings(method: str, pairs: tuple[str, ...], pitch_path: str | None, start
 
 
 def _list_settings(method: str) -> None:
-    from streamsep.offline.papers import describe_settings
+    from streamsep.papers.registry import describe_settings
 
     settings = describe_settings(method)
     for name, default, rule in settings:

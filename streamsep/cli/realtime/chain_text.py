@@ -8,7 +8,7 @@ import pedalboard
 
 import streamsep
 from streamsep.errors import SettingError, StreamsepError
-from streamsep.hosts.realtime.chain import one_line
+from streamsep.live.chain import one_line
 
 _EXAMPLE = 'write effects as in "HighpassFilter(80), Reverb(room_size=0.5)"'
 _OWN_EFFECTS = ("KeyShift", "VocalIsolator", "VocalRemover")

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from streamsep.hosts.realtime.settings import CONTROL_RANGES, DEFAULT_BLOCK_SIZE, Controls, Setup
+from streamsep.live.settings import CONTROL_RANGES, DEFAULT_BLOCK_SIZE, Controls, Setup
 from streamsep.methods import STREAMING_METHODS
 
 Command = Callable[..., None]

@@ -15,11 +15,11 @@ import click
 
 from streamsep.cli.progress import say
 from streamsep.cli.realtime.status_lines import StatusLines
-from streamsep.cli.realtime.wording import clock, health
-from streamsep.cli.screen.link import ScreenLink, terminal_is_attached
 from streamsep.errors import FileError
 from streamsep.files.atomic import write_text
-from streamsep.hosts.realtime.session import Session
+from streamsep.karaoke.screen.link import ScreenLink, terminal_is_attached
+from streamsep.live.session import Session
+from streamsep.live.wording import clock, health
 
 _TICK_S = 0.05
 _SWITCH_INTERVAL_S = 0.0002

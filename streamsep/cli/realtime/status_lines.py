@@ -3,9 +3,9 @@
 import time
 
 from streamsep.cli.progress import say
-from streamsep.cli.realtime.wording import clock, health, note_name, peak_db, printable
-from streamsep.hosts.realtime.session import Session
-from streamsep.hosts.realtime.status import SongStatus, Status
+from streamsep.live.session import Session
+from streamsep.live.status import SongStatus, Status
+from streamsep.live.wording import clock, health, note_name, peak_db, printable
 
 _STATUS_EVERY_S = 2.0
 

@@ -1,0 +1,134 @@
+"""Running jobs here, or in worker processes. Whatever goes wrong with a job fails that job alone."""
+
+import multiprocessing
+import multiprocessing.connection
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from streamsep.errors import StreamsepError
+from streamsep.jobs.job import Failure, Job, Outcome
+
+BatchProgress = Callable[[int, float], object]  # a job's index, and the fraction of it that is done
+
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_CLEAN_UP_S = 10.0
+
+
+def attempt(job: Job, progress: Callable[[float], object] = lambda fraction: None) -> Outcome:
+    """Run one job on one BLAS thread, in whatever process this is, and turn any error into a Failure."""
+    import threadpoolctl
+
+    # The variables reach libraries that load later, and threadpoolctl those that are loaded already.
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    from streamsep.jobs.stems import run_job
+
+    try:
+        with threadpoolctl.threadpool_limits(1):
+            return run_job(job, progress)
+    except StreamsepError as error:
+        cause = str(error)
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+    return Failure(cause if cause.startswith(f"{job.source}: ") else f"{job.source}: {cause}")
+
+
+def run_here(jobs: Sequence[Job], progress: BatchProgress) -> Iterator[tuple[int, Outcome]]:
+    """Yield each job's index and outcome."""
+    for index, job in enumerate(jobs):
+        yield index, attempt(job, partial(progress, index))
+
+
+def run_in_processes(
+    jobs: Sequence[Job], progress: BatchProgress, count: int
+) -> Iterator[tuple[int, Outcome]]:
+    """Like `run_here`, in the order of finishing. A worker that dies fails its job and is replaced.
+
+    (In a ProcessPoolExecutor, one death fails every job.)
+    """
+    waiting = sorted(range(len(jobs)), key=lambda index: source_bytes(jobs[index]))  # the longest go first
+    workers: list[_Worker] = []
+    try:
+        while True:
+            while waiting and len(workers) < count:
+                workers.append(_Worker())
+            for worker in workers:
+                if waiting and worker.index is None:
+                    index = waiting.pop()
+                    worker.begin(index, jobs[index])
+            busy = {worker.connection: worker for worker in workers if worker.index is not None}
+            if not busy:
+                return
+            ready = multiprocessing.connection.wait(list(busy))
+            for worker in (worker for connection, worker in busy.items() if connection in ready):
+                assert worker.index is not None
+                index = worker.index
+                try:
+                    message = worker.connection.recv()
+                except (EOFError, OSError):
+                    workers.remove(worker)
+                    worker.stop()
+                    message = Failure(f"{jobs[index].source}: its worker died, perhaps for lack of memory")
+                if isinstance(message, float):
+                    progress(index, message)
+                else:
+                    worker.index = None
+                    yield index, message
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+def source_bytes(job: Job) -> int:
+    """A stand-in for a job's length that costs no decoding. At least 1."""
+    try:
+        return max(1, Path(job.source).stat().st_size)
+    except OSError:
+        return 1
+
+
+class _Worker:
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")  # forking is unsafe beside the progress bar's thread
+        self.connection, theirs = context.Pipe()
+        self.index: int | None = None
+        self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        # The worker inherits this. Ctrl-C is for the parent, which then stops its workers.
+        on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            self._process.start()
+        finally:
+            signal.signal(signal.SIGINT, on_interrupt)
+        theirs.close()
+
+    def begin(self, index: int, job: Job) -> None:
+        self.index = index
+        with suppress(OSError):  # a dead worker is noticed when its answer is awaited
+            self.connection.send(job)
+
+    def stop(self) -> None:
+        self.connection.close()
+        self._process.terminate()
+        self._process.join(_CLEAN_UP_S)
+        self._process.kill()
+
+
+def _serve(connection: multiprocessing.connection.Connection) -> None:
+    def leave(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        raise SystemExit  # unwinds, which removes the unfinished files
+
+    def report(fraction: float) -> None:
+        try:
+            connection.send(float(fraction))
+        except OSError:
+            leave()
+
+    signal.signal(signal.SIGTERM, leave)
+    with suppress(EOFError, OSError, SystemExit):  # the parent has gone, or has no more work
+        while True:
+            connection.send(attempt(connection.recv(), report))
+    os._exit(0)  # nothing is left to save, and tearing down the compiler takes a while

@@ -1,0 +1,1 @@
+"""The engine between sound devices. `signal_path.py` draws the path; `session.py` runs it."""

@@ -1,0 +1,1 @@
+"""The five papers: a module or folder for each, and what only they share."""
