@@ -15,7 +15,6 @@ from streamsep.dsp.stft import RollingStft
 from streamsep.pitch.candidates import PITCH_HZ
 from streamsep.stream.cues import CueTracker
 from streamsep.stream.refiner.features import FeatureMaker
-from training.corpus import SAMPLE_RATE, Corpus, Recording
 from training.production import (
     BACKING_BALANCE_DB,
     FRAMING,
@@ -28,6 +27,7 @@ from training.production import (
     rms,
     through_mp3,
 )
+from training.recordings import SAMPLE_RATE, Corpus, Recording
 
 CLIP_FRAMES = 384
 _SAMPLES = CLIP_FRAMES * FRAMING.hop_samples

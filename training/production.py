@@ -11,7 +11,7 @@ from scipy import ndimage, signal
 from streamsep.audio import Floats, Spectra
 from streamsep.dsp.cells import engine_framing
 from streamsep.dsp.stft import istft, stft
-from training.corpus import SAMPLE_RATE
+from training.recordings import SAMPLE_RATE
 
 FRAMING = engine_framing(SAMPLE_RATE)
 FREQUENCIES_HZ = FRAMING.frequencies_hz(SAMPLE_RATE)

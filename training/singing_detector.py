@@ -20,7 +20,7 @@ from streamsep.papers.casa.detector import (
 from streamsep.papers.casa.enhancement import enhance_voice
 from streamsep.papers.casa.frames import analysis_signal, centred_spectra
 from streamsep.papers.casa.settings import ANALYSIS_RATE_HZ
-from training.corpus import SAMPLE_RATE, Corpus, Source
+from training.recordings import SAMPLE_RATE, Corpus, Source
 
 _CLIP_S = 12
 _SPEEDS = (0.9, 1.15)

@@ -8,10 +8,10 @@ from torch import Tensor
 
 from streamsep.errors import StreamsepError
 from streamsep.files.atomic import atomic_path
-from training.corpus import Corpus, Source
 from training.examples import Mixer
 from training.losses import squared_errors, total_loss
 from training.network import FORWARD_BLOCKS, Prediction, Refiner, empty_memory
+from training.recordings import Corpus, Source
 from training.schedule import Schedule, optimisers_for
 from training.streams import Streams, stack
 from training.weights import load_weights, save_weights

@@ -14,8 +14,8 @@ from streamsep.stream.refiner import network as runtime
 from streamsep.stream.refiner.features import FeatureMaker
 from streamsep.stream.refiner.weights import SHIPPED_WEIGHTS, read_weights
 from training import network, streams, train
-from training.corpus import Corpus, Source
 from training.examples import Mixer
+from training.recordings import Corpus, Source
 from training.weights import load_weights
 
 
