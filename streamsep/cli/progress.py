@@ -7,13 +7,15 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Column
 
+from streamsep.text import printable
+
 # File names hold brackets and colons, which must not be read as markup or emoji codes.
 _console = Console(stderr=True, markup=False, emoji=False, highlight=False)
 
 
 def say(message: str) -> None:
-    """Print one line, unwrapped, above any progress bar."""
-    _console.print(message, soft_wrap=True)
+    """Print one line, unwrapped and free of control codes, above any progress bar."""
+    _console.print(printable(message), soft_wrap=True)
 
 
 @contextmanager
@@ -28,5 +30,5 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         transient=True,
         disable=not _console.is_terminal,
     ) as progress:
-        task = progress.add_task(label, total=1.0)
+        task = progress.add_task(printable(label), total=1.0)
         yield lambda fraction: progress.update(task, completed=fraction)
