@@ -9,6 +9,8 @@ CANDIDATES = 176
 CENTS_PER_CANDIDATE = 30.0
 LOWEST_PITCH_HZ = 70.0
 PITCH_HZ = (LOWEST_PITCH_HZ * 2 ** (np.arange(CANDIDATES) * CENTS_PER_CANDIDATE / 1200)).astype(np.float32)
+_GAP_PENALTY = 0.65
+_LOBE_AREA = 2.5  # of a bell curve of unit height and spread
 
 
 def _partials(width_hz: float, smear: float) -> tuple[Floats, Floats, Floats]:
@@ -22,13 +24,14 @@ def _partials(width_hz: float, smear: float) -> tuple[Floats, Floats, Floats]:
     spread_hz = np.hypot(width_hz, smear * CELL_HZ)
     lobes = np.exp(-0.5 * ((CELL_HZ - numbers * pitch_hz) / spread_hz) ** 2)
     # Tails are cut off, or their products would be denormal numbers, which are slow.
-    return np.where(lobes > 1e-4, lobes, np.float32(0)), np.minimum(2.5 * spread_hz / pitch_hz, 1), numbers
+    lobes = np.where(lobes > 1e-4, lobes, np.float32(0))
+    return lobes, np.minimum(_LOBE_AREA * spread_hz / pitch_hz, 1), numbers
 
 
 def harmonic_templates() -> Floats:
     """(candidates, single-bin cells): positive on partials, negative between them to tell octaves apart."""
     lobes, mean, numbers = _partials(width_hz=12.5, smear=0.018)
-    return np.ascontiguousarray(((lobes - 0.65 * mean) / np.sqrt(numbers))[:, :SINGLE_BIN_CELLS])
+    return np.ascontiguousarray(((lobes - _GAP_PENALTY * mean) / np.sqrt(numbers))[:, :SINGLE_BIN_CELLS])
 
 
 def harmonic_combs(sharp: bool = False) -> Floats:

@@ -12,6 +12,9 @@ _TEMPLATES = harmonic_templates() * _BASS_CUT
 _COMPRESSION = np.float32(0.72)
 _STEADY_DISCOUNT = 0.3
 _LEAST_SHARE = np.float32(0.05)
+_SCALE = 1.6
+# Only partly normalised: a frame that is loud as well as harmonic is likelier to be sung.
+_NORMALISATION = 0.6
 
 
 @kernel
@@ -27,8 +30,7 @@ def pitch_salience(magnitudes: Floats, backing: Floats, stillness: Floats) -> Fl
         evidence[cell] = excess**_COMPRESSION * (1 - _STEADY_DISCOUNT * stillness[cell])
         total += evidence[cell]
     salience = _TEMPLATES @ evidence
-    # Only partly normalised: a frame that is loud as well as harmonic is likelier to be sung.
-    scale = 1.6 / total**0.6
+    scale = _SCALE / total**_NORMALISATION
     for candidate in range(len(salience)):
         salience[candidate] *= scale
     return salience

@@ -11,7 +11,9 @@ _GLIDES = np.exp(-np.abs(np.arange(-_MAX_GLIDE, _MAX_GLIDE + 1)) / 2).astype(np.
 _GLIDES /= _GLIDES.sum()
 _LEAP_ODDS = 0.13
 _SALIENCE_WEIGHT = 4.7
-_LOG_PRIOR = -0.08 * np.log2(PITCH_HZ / 270) ** 2
+_USUAL_PITCH_HZ = 270
+_COST_OF_AN_OCTAVE_AWAY = 0.08
+_LOG_PRIOR = -_COST_OF_AN_OCTAVE_AWAY * np.log2(PITCH_HZ / _USUAL_PITCH_HZ) ** 2
 _LEAST_LOG_LIKELIHOOD = -20.0
 _PEAK_REACH = 2  # candidates on either side that belong to a peak
 

@@ -17,6 +17,15 @@ _RELEASE_RATE = HOP_S / 0.3
 _WANDER_RATE = HOP_S / 0.15
 _CONTEXT_RATE = HOP_S / 1.2
 _NOTE_CHANGE = 5  # candidates; a step this large is a new note, not a wander
+_CONTEXT_HEAD_START_FRAMES = 3
+# What each sign adds to the log-odds of a voice.
+_ODDS_FOR_SALIENCE = 3.6
+_ODDS_FOR_CONFIDENCE = 0.8
+_ODDS_FOR_WANDER = 5.6
+_ODDS_FOR_STILLNESS = -6.5
+_ODDS_FOR_WIDTH = -1.6
+_ODDS_FOR_CONTEXT = 0.25
+_PRIOR_LOG_ODDS = -2.2
 _MAX_LOG_ODDS = 8.0
 
 
@@ -35,8 +44,14 @@ class VoiceDetector:
         self._follow_wander(centre, confidence)
 
         still, wide = _shares_of_partials(comb, heard.mid, heard.side, heard.stillness)
-        prominence = 3.6 * float(salience[best]) + 0.8 * confidence
-        return self._smooth(prominence + 5.6 * self._wander - 6.5 * still - 1.6 * wide - 2.2)
+        return self._smooth(
+            _PRIOR_LOG_ODDS
+            + _ODDS_FOR_SALIENCE * float(salience[best])
+            + _ODDS_FOR_CONFIDENCE * confidence
+            + _ODDS_FOR_WANDER * self._wander
+            + _ODDS_FOR_STILLNESS * still
+            + _ODDS_FOR_WIDTH * wide
+        )
 
     def _follow_wander(self, centre: float, confidence: float) -> None:
         step = abs(centre - self._centre)
@@ -48,8 +63,9 @@ class VoiceDetector:
         log_odds = min(max(log_odds, -_MAX_LOG_ODDS), _MAX_LOG_ODDS)
         # A doubtful frame within a sung phrase is likelier to be sung than one among instruments alone.
         self._frames += 1
-        self._context += max(_CONTEXT_RATE, 1 / (self._frames + 3)) * (log_odds - self._context)
-        probability = 1 / (1 + math.exp(-log_odds - 0.25 * self._context))
+        context_rate = max(_CONTEXT_RATE, 1 / (self._frames + _CONTEXT_HEAD_START_FRAMES))
+        self._context += context_rate * (log_odds - self._context)
+        probability = 1 / (1 + math.exp(-log_odds - _ODDS_FOR_CONTEXT * self._context))
         rate = _ATTACK_RATE if probability > self._activity else _RELEASE_RATE
         self._activity += rate * (probability - self._activity)
         return self._activity

@@ -16,6 +16,14 @@ from streamsep.stream.accompaniment import AccompanimentModel
 _COMBS = harmonic_combs()
 _AVERAGE_RATE = HOP_S / 6.0
 _LEAST_AVERAGE = 1e-6  # long silence would decay it to denormal numbers
+_AVERAGE_HEAD_START_FRAMES = 7
+# How much of each cue is taken for backing, in the search for the melody.
+_AVERAGE_SHARE = 0.6
+_MODEL_SHARE = 0.5
+_SIDE_SHARE = 0.3
+# How far the comb hides the melody from the NMF. Above 1, it hides the partials' skirts too.
+_HIDING = 1.55
+_EXTRA_HIDING_WHEN_SUNG = 0.3
 _LEAST_WEIGHT = 1e-3
 
 
@@ -49,7 +57,9 @@ class CueTracker:
 
     def _track_frame(self, heard: Observation) -> tuple[Floats, Floats, float, Floats, Floats, Floats]:
         # The melody is what the accompaniment, as known so far, does not explain.
-        backing = 0.6 * self._average + 0.5 * self._accompaniment + 0.3 * heard.side
+        backing = (
+            _AVERAGE_SHARE * self._average + _MODEL_SHARE * self._accompaniment + _SIDE_SHARE * heard.side
+        )
         salience = pitch_salience(heard.mid, backing, heard.stillness)
         log_likelihood = log_likelihoods(salience)
         posterior = self._pitch.update(log_likelihood)
@@ -59,10 +69,10 @@ class CueTracker:
         activity = self._detector.update(salience, posterior, comb, heard)
 
         # The melody stays hidden from the NMF even when judged unsung: once learned, a voice would be kept.
-        weights = np.maximum(1 - (1.55 + 0.3 * activity) * comb, _LEAST_WEIGHT)
+        weights = np.maximum(1 - (_HIDING + _EXTRA_HIDING_WHEN_SUNG * activity) * comb, _LEAST_WEIGHT)
         self._accompaniment = self._model.update(heard.mid, weights)
 
         self._frames += 1
-        rate = max(_AVERAGE_RATE, 1 / (self._frames + 7))
+        rate = max(_AVERAGE_RATE, 1 / (self._frames + _AVERAGE_HEAD_START_FRAMES))
         self._average = np.maximum(self._average + rate * (heard.mid - self._average), _LEAST_AVERAGE)
         return log_likelihood, posterior, activity, comb, self._accompaniment, self._average
