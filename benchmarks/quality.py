@@ -50,8 +50,8 @@ def by_method(method: str) -> Separator:
 def hybrid_without(audio: Floats, sample_rate: int, **withheld: bool) -> Floats:
     codec, tracker = FrameCodec(sample_rate, len(audio)), CueTracker()
     hybrid = Hybrid(current_weights(), FeatureMaker(**withheld))
-    chunks = codec.analyse_all([audio], chunk_frames=32)
-    vocals = [codec.synthesise(spectra, hybrid.estimate(tracker.track(*spectra)).masks) for spectra in chunks]
+    chunks = codec.analyse_all([audio], 32, 32)
+    vocals = [codec.synthesise(spectra, hybrid.estimate(tracker.track(*spectra))) for spectra in chunks]
     return np.hstack(vocals)[:, : audio.shape[1]]
 
 

@@ -1,7 +1,7 @@
 """Separation of a whole recording, by any method, from an array or from a stream of blocks."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import tee
+from itertools import starmap, tee
 from operator import itemgetter
 from typing import Any
 
@@ -12,9 +12,9 @@ from streamsep.audio import Floats, Stems, as_channels, check_format, silence_ba
 from streamsep.dsp.queue import SampleQueue
 from streamsep.errors import SettingError
 from streamsep.methods import PAPER_METHODS, check_method
-from streamsep.offline.two_pass import two_pass_vocals
+from streamsep.offline.estimates import estimated_chunks
 from streamsep.papers.registry import paper_vocals
-from streamsep.stream.engine import StreamSeparator
+from streamsep.stream.frames import FrameCodec
 
 _BLOCK_S = 1.0
 
@@ -87,17 +87,8 @@ def _model_vocals(
     groups = [slice(0, min(channels, 2)), *(slice(channel, channel + 1) for channel in range(2, channels))]
     streams = []
     for group, copy in zip(groups, tee(blocks, len(groups)) if len(groups) > 1 else [blocks], strict=True):
-        own_blocks, own_channels = map(itemgetter(group), copy), group.stop - group.start
-        if method == "auto":
-            streams.append(two_pass_vocals(own_blocks, sample_rate, own_channels))
-        else:
-            streams.append(_engine_vocals(own_blocks, StreamSeparator(sample_rate, own_channels, method)))
+        codec = FrameCodec(sample_rate, group.stop - group.start)
+        streams.append(
+            starmap(codec.synthesise, estimated_chunks(map(itemgetter(group), copy), codec, method))
+        )
     return map(np.concatenate, zip(*streams, strict=True))
-
-
-def _engine_vocals(blocks: Iterable[Floats], engine: StreamSeparator) -> Iterator[Floats]:
-    to_skip = engine.latency_samples
-    for block in blocks:
-        yield engine.process(block).vocals[:, to_skip:]
-        to_skip = max(to_skip - block.shape[1], 0)
-    yield engine.flush().vocals[:, to_skip:]

@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from streamsep.audio import Floats, silence_bad_samples
+from streamsep.dsp.downmix import to_stereo
 from streamsep.lyrics.features import FRAME_S, MelBands, Recording
 from streamsep.methods import PAPER_METHODS
-from streamsep.offline.two_pass import CHUNK_FRAMES, Chunk, two_pass_chunks
+from streamsep.offline.estimates import estimated_chunks
 from streamsep.separation import separate_blocks
-from streamsep.stream.cues import CueTracker
-from streamsep.stream.engine import estimator_for
 from streamsep.stream.frames import FrameCodec
 
 # The method for a recording that holds only the voice.
@@ -23,9 +22,9 @@ def listen(blocks: Iterable[Floats], sample_rate: float, channels: int, method: 
     def mono_or_stereo() -> Iterator[Floats]:
         for block in map(silence_bad_samples, blocks):
             mix_bands.push(block)
-            yield block if channels <= 2 else block.mean(axis=0, keepdims=True)
+            yield to_stereo(block)
 
-    kept_channels = channels if channels <= 2 else 1
+    kept_channels = min(channels, 2)
     if method == NO_SEPARATION:
         for block in map(silence_bad_samples, blocks):
             mix_bands.push(block)
@@ -36,14 +35,8 @@ def listen(blocks: Iterable[Floats], sample_rate: float, channels: int, method: 
         return Recording(vocal_bands.finish(), mix_bands.finish(), None)
 
     codec, activities = FrameCodec(sample_rate, kept_channels), []
-    spectra = codec.analyse_all(mono_or_stereo(), CHUNK_FRAMES)
-    if method == "auto":
-        chunks = two_pass_chunks(spectra)
-    else:
-        tracker, estimator = CueTracker(), estimator_for(method)
-        chunks = (Chunk(piece, estimator.estimate(tracker.track(*piece))) for piece in spectra)
-    for piece, estimate in chunks:
-        vocal_bands.push(codec.synthesise(piece, estimate.masks))
+    for spectra, estimate in estimated_chunks(mono_or_stereo(), codec, method):
+        vocal_bands.push(codec.synthesise(spectra, estimate))
         activities.append(estimate.activity)
     mix, activity = mix_bands.finish(), np.concatenate(activities)
     engine_frames = np.arange(len(mix)) * FRAME_S * sample_rate / codec.framing.hop_samples

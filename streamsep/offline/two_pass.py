@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamsep.audio import Floats, Spectra
+from streamsep.audio import Spectra
 from streamsep.dsp.cells import HOP_S
 from streamsep.stream.cues import CueTracker
-from streamsep.stream.frames import FrameCodec
 from streamsep.stream.hybrid import Hybrid
 from streamsep.stream.online_nmf import Estimate
 from streamsep.stream.refiner.network import BACKWARD_BLOCKS, Pass, Signals
@@ -27,13 +26,6 @@ _FRAMES_AT_ONCE = 12
 class Chunk(NamedTuple):
     spectra: Spectra  # (mid and side, frames, bins)
     estimate: Estimate
-
-
-def two_pass_vocals(blocks: Iterable[Floats], sample_rate: float, channels: int) -> Iterator[Floats]:
-    """Mono or stereo vocals, aligned with `blocks`. They run on past the end by up to one window."""
-    codec = FrameCodec(sample_rate, channels)
-    for spectra, estimate in two_pass_chunks(codec.analyse_all(blocks, CHUNK_FRAMES)):
-        yield codec.synthesise(spectra, estimate.masks)
 
 
 def two_pass_chunks(chunks: Iterable[Spectra]) -> Iterator[Chunk]:
@@ -56,8 +48,8 @@ def two_pass_chunks(chunks: Iterable[Spectra]) -> Iterator[Chunk]:
         estimates = [
             sweep(Signals(*(part[piece] for part in last_first)))[0] for piece in _pieces(len(signals.hidden))
         ]
-        masks, posteriors, activities = zip(*estimates, strict=True)
-        return Estimate(np.hstack(masks)[:, ::-1], np.vstack(posteriors)[::-1], np.hstack(activities)[::-1])
+        masks, *over_frames = zip(*estimates, strict=True)
+        return Estimate(np.hstack(masks)[:, ::-1], *(np.concatenate(parts)[::-1] for parts in over_frames))
 
     waiting: tuple[Spectra, Signals] | None = None
     for spectra in chunks:

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from streamsep.audio import Floats, Spectra, check_format, silence_bad_samples
+from streamsep.audio import Floats, check_format, silence_bad_samples
 from streamsep.dsp.cells import HOP_S
+from streamsep.dsp.downmix import to_stereo
 from streamsep.methods import STREAMING_METHODS, check_method
-from streamsep.offline.two_pass import CHUNK_FRAMES, two_pass_chunks
+from streamsep.offline.estimates import estimated_chunks
 from streamsep.pitch.tracking import best_path, frequency_hz
-from streamsep.stream.cues import CueTracker
-from streamsep.stream.engine import estimator_for
 from streamsep.stream.frames import FrameCodec
 
 # Paths merge well within this, so decoding a song in stretches gives the path that decoding it whole would.
@@ -38,16 +37,13 @@ def track_voice_pitch(
     check_format(sample_rate, channels)
     check_method(method, STREAMING_METHODS)
     codec = FrameCodec(sample_rate, min(channels, 2))
-    fronts = (
-        block if channels <= 2 else block.mean(axis=0) + block[:2]
-        for block in map(silence_bad_samples, blocks)
-    )
+    fronts = (to_stereo(silence_bad_samples(block)) for block in blocks)
     activities: list[Floats] = []
 
     def log_likelihoods() -> Iterator[Floats]:
-        for log_likelihood, activity in _evidence(codec.analyse_all(fronts, CHUNK_FRAMES), method):
-            activities.append(activity)
-            yield log_likelihood
+        for _, estimate in estimated_chunks(fronts, codec, method):
+            activities.append(estimate.activity)
+            yield estimate.pitch_log_likelihood
 
     f0_hz = np.fromiter(_decode(log_likelihoods()), np.float32) * np.float32(codec.pitch_correction)
     activity = np.concatenate(activities)
@@ -55,20 +51,6 @@ def track_voice_pitch(
     # Frame t is centred on sample t * hop, since the windows overlap by half.
     times_s = np.arange(len(f0_hz)) * codec.framing.hop_samples / sample_rate
     return PitchTrack(times_s, f0_hz * voiced, activity)
-
-
-def _evidence(chunks: Iterable[Spectra], method: str) -> Iterator[tuple[Floats, Floats]]:
-    """For each chunk: the candidates' log-likelihoods, and the probability of a voice."""
-    if method == "auto":
-        for _, estimate in two_pass_chunks(chunks):
-            yield np.log(estimate.pitch_posterior), estimate.activity
-        return
-    tracker, estimator = CueTracker(), estimator_for(method)
-    for spectra in chunks:
-        cues = tracker.track(*spectra)
-        _, posterior, activity = estimator.estimate(cues)
-        # The posterior of online-nmf has been through the melody's Markov model once already.
-        yield cues.pitch_log_likelihood if method == "online-nmf" else np.log(posterior), activity
 
 
 def _decode(chunks: Iterable[Floats]) -> Iterator[float]:

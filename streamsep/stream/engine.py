@@ -14,7 +14,7 @@ from streamsep.stream.online_nmf import Estimator, OnlineNmf
 from streamsep.stream.refiner.weights import current_weights
 
 # A long block is worked through in pieces, so that memory does not grow with it.
-_MAX_FRAMES_AT_ONCE = 32
+MAX_FRAMES_AT_ONCE = 32
 
 
 def estimator_for(method: str) -> Estimator:
@@ -79,7 +79,7 @@ class StreamSeparator:
         mix = silence_bad_samples(as_channels(block, self._channels))
         self._channel_shape = np.shape(block)[:-1]
         vocals, accompaniment = np.empty(mix.shape, np.float32), np.empty(mix.shape, np.float32)
-        step = _MAX_FRAMES_AT_ONCE * self._codec.framing.hop_samples
+        step = MAX_FRAMES_AT_ONCE * self._codec.framing.hop_samples
         for start in range(0, mix.shape[1], step):
             piece = slice(start, start + step)
             self._push(mix[:, piece])
@@ -98,7 +98,7 @@ class StreamSeparator:
         if spectra is None:
             return
         estimate = self._estimator.estimate(self._tracker.track(*spectra))
-        self._delayed_vocals.push(self._codec.synthesise(spectra, estimate.masks))
+        self._delayed_vocals.push(self._codec.synthesise(spectra, estimate))
 
         posterior = estimate.pitch_posterior[-1]
         pitch_hz = frequency_hz(posterior, int(posterior.argmax())) * self._codec.pitch_correction

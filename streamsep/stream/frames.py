@@ -11,6 +11,7 @@ from streamsep.dsp.cells import BIN_HZ, cell_of_bins, engine_framing
 from streamsep.dsp.observation import mid_and_side
 from streamsep.dsp.queue import SampleQueue
 from streamsep.dsp.stft import RollingIstft, RollingStft
+from streamsep.stream.online_nmf import Estimate
 
 
 class FrameCodec:
@@ -32,19 +33,20 @@ class FrameCodec:
         spectra = self._analysis.push(block)
         return self._mid_and_side(spectra) if spectra.size else None
 
-    def analyse_all(self, blocks: Iterable[Floats], chunk_frames: int) -> Iterator[Spectra]:
-        """Every frame that touches a recording, `chunk_frames` at a time however its blocks are cut."""
-        chunk_samples = chunk_frames * self.framing.hop_samples
+    def analyse_all(self, blocks: Iterable[Floats], least_frames: int, most_frames: int) -> Iterator[Spectra]:
+        """Every frame that touches a recording, in chunks of which only the last may be too short."""
+        hop_samples = self.framing.hop_samples
         ending = np.zeros((self._channels, self.framing.window_samples - 1), np.float32)
         waiting = SampleQueue(self._channels)
         for block in chain(blocks, [ending]):
             waiting.push(block)
-            while len(waiting) >= (self.framing.hop_samples if block is ending else chunk_samples):
-                yield self._mid_and_side(self._analysis.push(waiting.pop(chunk_samples)))
+            while (frames := len(waiting) // hop_samples) >= (1 if block is ending else least_frames):
+                samples = waiting.pop(min(frames, most_frames) * hop_samples)
+                yield self._mid_and_side(self._analysis.push(samples))
 
-    def synthesise(self, spectra: Spectra, masks: Floats) -> Floats:
-        """The next samples of `spectra` under `masks`, shaped (2, frames, cells)."""
-        mid, side = spectra * masks.take(self._cell_of_bin, axis=2)
+    def synthesise(self, spectra: Spectra, estimate: Estimate) -> Floats:
+        """The next samples of the voice that `estimate` finds in `spectra`."""
+        mid, side = spectra * estimate.masks.take(self._cell_of_bin, axis=2)
         return self._synthesis.push(mid[None] if self._channels == 1 else np.array([mid + side, mid - side]))
 
     def _mid_and_side(self, spectra: Spectra) -> Spectra:

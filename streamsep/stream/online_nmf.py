@@ -11,6 +11,12 @@ from streamsep.stream.cues import Cues
 
 # Little of a voice lies below 135 Hz, and much of the bass and the kick drum does.
 _VOICE_BAND = CELL_HZ**4 / (CELL_HZ**4 + 135.0**4) / (1 + (CELL_HZ / 16_000) ** 2)
+# How much of each cue is taken for backing.
+_MODEL_SHARE = 1.2
+_AVERAGE_SHARE = 0.42
+_SIDE_SHARE = 0.12
+_STILLNESS_DISCOUNT = 0.15
+_MASK_GAIN = 0.72
 
 
 class Estimate(NamedTuple):
@@ -19,6 +25,7 @@ class Estimate(NamedTuple):
     masks: Floats  # (mid and side, frames, cells): the voice's share
     pitch_posterior: Floats  # (frames, candidates)
     activity: Floats  # (frames,): the probability of a voice
+    pitch_log_likelihood: Floats  # (frames, candidates): before any tracking, to decode a whole song from
 
 
 class Estimator(Protocol):
@@ -28,7 +35,9 @@ class Estimator(Protocol):
 class OnlineNmf:
     def estimate(self, cues: Cues) -> Estimate:
         mask = vocal_mask(cues)
-        return Estimate(np.array([mask, mask]), cues.pitch_posterior, cues.activity)
+        return Estimate(
+            np.array([mask, mask]), cues.pitch_posterior, cues.activity, cues.pitch_log_likelihood
+        )
 
 
 def vocal_mask(cues: Cues) -> Floats:
@@ -53,9 +62,9 @@ def _mask(
     for frame in range(len(mid)):
         for cell in range(CELLS):
             at = frame, cell
-            backing = 1.2 * model[at] + 0.42 * average[at] + 0.12 * side[at]
+            backing = _MODEL_SHARE * model[at] + _AVERAGE_SHARE * average[at] + _SIDE_SHARE * side[at]
             unexplained = mid[at] ** 2 / (mid[at] ** 2 + backing**2 + 1e-12)
             # Breath, consonants and reverberation lie between the partials, so the comb only halves the mask.
-            voice_like = (1 + comb[at]) * (1 - 0.15 * stillness[at]) * _VOICE_BAND[cell]
-            mask[at] = min(0.72 * activity[frame] * voice_like * unexplained, 1.0)
+            voice_like = (1 + comb[at]) * (1 - _STILLNESS_DISCOUNT * stillness[at]) * _VOICE_BAND[cell]
+            mask[at] = min(_MASK_GAIN * activity[frame] * voice_like * unexplained, 1.0)
     return mask

@@ -88,12 +88,12 @@ class _PitchHead:
         self._voicing = Dense.named(weights, f"{name}.voicing")
 
     def __call__(self, hidden: Floats, signals: Signals) -> tuple[Floats, Floats]:
-        """The pitch posterior and the probability of a voice."""
+        """The logarithm of the pitch posterior, and the probability of a voice."""
         low = normalised(hidden[:, : SINGLE_BIN_CELLS // CELLS_PER_BAND])
         gates = softplus(_by_cell(self._gates(low)))
         evidence = gates * signals.features[:, -PITCH_FEATURES:, :SINGLE_BIN_CELLS]
         logits = self._salience(np.concatenate([evidence.reshape(len(low), -1), signals.tracked], axis=1))
-        return np.exp(log_softmax(logits)), sigmoid(self._voicing(low).mean(axis=(1, 2)))
+        return log_softmax(logits), sigmoid(self._voicing(low).mean(axis=(1, 2)))
 
 
 class Pass:
@@ -111,7 +111,8 @@ class Pass:
         hidden, features, _ = signals
         for block in self._blocks:
             hidden = block(hidden)
-        posterior, activity = self._pitch(hidden, signals)
+        log_posterior, activity = self._pitch(hidden, signals)
+        posterior = np.exp(log_posterior)
         comb = _COMB_OF_POSTERIOR(posterior)[:, None]
         hidden = hidden + self._comb_in(_by_band(np.concatenate([comb, comb * features[:, -1:]], axis=1)))
         hidden = self._last_block(hidden)
@@ -119,4 +120,5 @@ class Pass:
         decoded = _by_cell(self._decode(np.maximum(self._expand(normalised(hidden)), 0)))
         cues = np.concatenate([comb, features[:, :GATED_FEATURES]], axis=1)
         masks = sigmoid(decoded[:, :2] + (decoded[:, 2:] * cues).sum(axis=1, keepdims=True))
-        return Estimate(masks.swapaxes(0, 1), posterior, activity), signals._replace(hidden=hidden)
+        estimate = Estimate(masks.swapaxes(0, 1), posterior, activity, log_posterior)
+        return estimate, signals._replace(hidden=hidden)
