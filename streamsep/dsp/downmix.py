@@ -1,22 +1,23 @@
 """The one way from surround to stereo."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from streamsep.audio import Floats
 
-_FOLDED_GAIN = np.float32(0.5**0.5)
-# The left and right share of each channel after the front pair, in WAV's usual order for that count.
-_CENTRE, _LEFT, _RIGHT, _SUBWOOFER = (1, 1), (1, 0), (0, 1), (0, 0)
-_PLACES = {
-    4: [_LEFT, _RIGHT],
-    5: [_CENTRE, _LEFT, _RIGHT],
-    6: [_CENTRE, _SUBWOOFER, _LEFT, _RIGHT],
-    7: [_CENTRE, _SUBWOOFER, _CENTRE, _LEFT, _RIGHT],
-    8: [_CENTRE, _SUBWOOFER, _LEFT, _RIGHT, _LEFT, _RIGHT],
+_FOLDED_GAIN = 0.5**0.5
+# By FFmpeg's names, in WAV's order, for audio that does not say where its speakers are.
+_USUAL_SPEAKERS = {
+    4: "FL FR BL BR",
+    5: "FL FR FC BL BR",
+    6: "FL FR FC LFE BL BR",
+    7: "FL FR FC LFE BC SL SR",
+    8: "FL FR FC LFE BL BR SL SR",
 }
 
 
-def to_stereo(block: Floats) -> Floats:
+def to_stereo(block: Floats, speakers: Sequence[str] | None = None) -> Floats:
     """Fold (channels, samples) down as ITU-R BS.775 does, scaled so as not to clip. Mono and stereo pass.
 
     Channels whose place is unknown go to both sides, since any of them may hold the voice.
@@ -24,6 +25,15 @@ def to_stereo(block: Floats) -> Floats:
     channels = len(block)
     if channels <= 2:
         return block
-    places = np.array(_PLACES.get(channels, [_CENTRE] * (channels - 2)), np.float32)
-    gains = np.hstack([np.eye(2, dtype=np.float32), _FOLDED_GAIN * places.T])
-    return (gains / gains.sum(axis=1, keepdims=True)) @ block
+    speakers = speakers or _USUAL_SPEAKERS.get(channels, "FL FR" + " FC" * (channels - 2)).split()
+    gains = np.array([_left_and_right(speaker) for speaker in speakers], np.float32).T
+    return (gains / max(gains.sum(axis=1).max(), 1)) @ block
+
+
+def _left_and_right(speaker: str) -> tuple[float, float]:
+    if speaker.startswith("LFE"):
+        return 0, 0
+    gain = 1 if speaker in ("FL", "FR") else _FOLDED_GAIN
+    if speaker.endswith(("L", "LC")):
+        return gain, 0
+    return (0, gain) if speaker.endswith(("R", "RC")) else (gain, gain)

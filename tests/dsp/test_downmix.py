@@ -21,3 +21,8 @@ def test_full_scale_in_every_channel_gives_full_scale(channels):
     stereo = to_stereo(np.ones((channels, 4), np.float32))
     assert stereo.dtype == np.float32
     np.testing.assert_allclose(stereo, np.ones((2, 4)), atol=1e-6)
+
+
+def test_named_speakers_overrule_the_usual_order():
+    gains = to_stereo(np.eye(4, dtype=np.float32), ["FL", "FR", "FC", "LFE"])
+    np.testing.assert_allclose(gains / gains[0, 0], [[1, 0, 0.707, 0], [0, 1, 0.707, 0]], atol=1e-3)
