@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from streamsep.separation import separate
     from streamsep.stream.engine import StreamSeparator
 
+__version__ = "0.1.0"
+
 __all__ = [
     "CancelledError",
     "KeyShift",
@@ -56,4 +58,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -7,10 +7,9 @@ from pathlib import Path
 
 from streamsep.errors import StreamsepError
 from streamsep.hosts.bridge.deferral import carrier_for
+from streamsep.hosts.compiled import open_library
 
 BUNDLE = Path(__file__).absolute().with_name("streamsep.vst3")
-
-_ADVICE = "install a C compiler (gcc, Xcode's or Visual Studio's), then reinstall with pip's --no-cache-dir"
 
 # In the order of PythonApi in interpreter.c.
 _PYTHON_API = (
@@ -71,12 +70,7 @@ class Library:
         return functools.partial(call, callback)
 
 
-def _open() -> ctypes.PyDLL:
+def _open() -> ctypes.CDLL:
     # The plugin is a plain file on Windows, and a folder with the library two levels down elsewhere.
-    path = BUNDLE if BUNDLE.is_file() else next(BUNDLE.glob("Contents/*/streamsep*"), None)
-    if path is None:
-        raise StreamsepError(f"streamsep was installed without its Pedalboard effects: {_ADVICE}")
-    try:
-        return ctypes.PyDLL(str(path))
-    except OSError as error:
-        raise StreamsepError(f"cannot load the Pedalboard effects ({error}): {_ADVICE}") from None
+    pattern = BUNDLE.name if BUNDLE.is_file() else f"{BUNDLE.name}/Contents/*/streamsep*"
+    return open_library(BUNDLE.parent, pattern, "the Pedalboard effects", ctypes.PyDLL)
