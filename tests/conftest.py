@@ -10,6 +10,9 @@ from benchmarks import material
 
 pytest_plugins = ["tests.cli.fixtures", "tests.live.fixtures"]
 
+# What a command prints must not depend on which test happened to compile a kernel first.
+os.environ["STREAMSEP_COMPILE_QUIETLY"] = "1"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 

@@ -1,18 +1,83 @@
-"""How kernels are compiled."""
+"""How kernels are compiled, and where the results are kept."""
 
+import functools
+import logging
+import os
+import stat
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, without the flags that assume NaN and infinity never occur.
 _FAST_MATH = {"arcp", "contract", "nsz", "reassoc"}
+_njit = functools.partial(numba.njit, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first call, cache the result on disk, and run without Python's global lock."""
-    return cast(
-        Function, numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
-    )
+    """Compile on first call, cache the result on disk if possible, and run without Python's global lock."""
+    return cast(Function, _cached(function) or _cached_in_temporary_folder(function) or _uncached(function))
+
+
+def _cached(function: Callable[..., Any]) -> Any:
+    """None if numba can write neither to NUMBA_CACHE_DIR, nor beside the source, nor in the home folder."""
+    with suppress(RuntimeError):
+        return _njit(function, cache=True)
+    return None
+
+
+def _cached_in_temporary_folder(function: Callable[..., Any]) -> Any:
+    folder = _private_temporary_folder()
+    if folder is None:
+        return None
+    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return _cached(function)
+    finally:
+        numba.config.CACHE_DIR = usual_folder
+
+
+def _uncached(function: Callable[..., Any]) -> Any:
+    _notice.outlook = "Every run will, until NUMBA_CACHE_DIR names a folder that can be written."
+    return _njit(function)
+
+
+def _private_temporary_folder() -> Path | None:
+    """What is cached gets run, so nobody else may be able to write there."""
+    if not hasattr(os, "getuid"):
+        return None
+    try:
+        folder = Path(tempfile.gettempdir(), f"streamsep-kernels-{os.getuid()}")
+        folder.mkdir(stat.S_IRWXU, exist_ok=True)
+        status = folder.lstat()
+    except OSError:
+        return None
+    is_private = status.st_uid == os.getuid() and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    return folder if is_private and stat.S_ISDIR(status.st_mode) else None
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Explains the wait, once. Numba reports only real compilations, not what it finds in its cache."""
+
+    outlook = "Later runs start at once."
+    is_due = not os.environ.get("STREAMSEP_COMPILE_QUIETLY")
+
+    def on_start(self, compilation: Any) -> None:
+        if self.is_due and str(compilation.data["dispatcher"].__module__).startswith("streamsep."):
+            self.is_due = False
+            logging.getLogger(__name__).warning(
+                "streamsep is compiling its signal code, which takes about 15 seconds. %s", self.outlook
+            )
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+_notice = _CompileNotice()
+event.register("numba:compile", _notice)
