@@ -23,11 +23,16 @@ class LyricsView:
     """The lines around the present, each cut into words that keep their spaces."""
 
     lines: tuple[tuple[str, ...], ...] = ()
+    translations: tuple[tuple[str, ...], ...] = ()  # empty, or for each line, the rows to show under it
     current_line: int = -1  # index into `lines` of the one being sung, or coming next; -1 if untimed
     words_sung: int = 0  # of that line, counting the lit one
     word_is_lit: bool = False
     remark: str = ""
     timing_progress: float | None = None  # from 0 to 1, while plain lyrics are being aligned
+
+    @property
+    def current_translations(self) -> tuple[str, ...]:
+        return self.translations[self.current_line] if self.translations and self.current_line >= 0 else ()
 
 
 @dataclass(frozen=True, kw_only=True)

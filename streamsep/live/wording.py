@@ -31,8 +31,3 @@ def health(stats: Stats, load: float) -> str:
         f"load {load:.0%}  latency {stats.latency_ms:.0f} ms  "
         f"late blocks {stats.late_blocks}  dropouts {stats.xruns}"
     )
-
-
-def printable(text: str) -> str:
-    """Titles and lyrics come from files, and must not send control codes to the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)

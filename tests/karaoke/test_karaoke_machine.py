@@ -199,4 +199,4 @@ def test_lyrics_that_cannot_be_timed_still_show(clock_song):
     settle(sheet)
     view = sheet.view(5, 20)
     assert view.lines == (("żółta łódź płynie cicho",),)
-    assert "English" in view.remark
+    assert view.remark

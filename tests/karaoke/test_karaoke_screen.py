@@ -28,6 +28,7 @@ CROWDED = Status(
         duration_s=None,
         lyrics=LyricsView(
             lines=tuple(("line ", "[red]", str(number)) for number in range(17)),
+            translations=tuple((f"Zeile\x1b {number}",) for number in range(17)),
             current_line=8,
             words_sung=2,
             word_is_lit=True,
@@ -60,6 +61,7 @@ def test_everything_fits(size):
     ):
         assert wanted in text
     assert "\x1b" not in text
+    assert "Zeile\ufffd 8" in text.split("line [red]8")[1].splitlines()[1]
 
 
 def test_a_tiny_terminal_still_shows_the_position():

@@ -3,6 +3,7 @@
 import click
 
 from streamsep.errors import DeviceError
+from streamsep.text import printable
 
 
 @click.command("devices")
@@ -21,6 +22,6 @@ def command() -> None:
     for device in devices:
         default = f" (default {' and '.join(device.default_for)})" if device.default_for else ""
         click.echo(
-            f"{device.number:3}  {device.name:{width}}  {device.inputs:3}  {device.outputs:3}"
+            f"{device.number:3}  {printable(device.name):{width}}  {device.inputs:3}  {device.outputs:3}"
             f"  {device.sample_rate:6}  {device.host_api}{default}"
         )

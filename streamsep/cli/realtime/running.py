@@ -5,7 +5,6 @@ import json
 import math
 import signal
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict
@@ -23,7 +22,6 @@ from streamsep.live.wording import clock, health
 
 _TICK_S = 0.05
 _SWITCH_INTERVAL_S = 0.0002
-_SLOW_START_S = 4.0
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -35,7 +33,7 @@ def run(session: Session, seconds: float | None, stats_path: Path | None, plain:
     with _stop_signals_interrupt(), ExitStack() as stack:
         screen = stack.enter_context(ScreenLink()) if terminal_is_attached() and not plain else None
         stack.enter_context(_interpreter_tuned_for_audio())
-        _start(session)
+        session.start()
         try:
             with suppress(KeyboardInterrupt):
                 _play(session, screen or lines, math.inf if seconds is None else seconds)
@@ -44,17 +42,6 @@ def run(session: Session, seconds: float | None, stats_path: Path | None, plain:
             if stats_path:
                 write_text(stats_path, json.dumps(asdict(session.stats()), indent=2) + "\n")
     _sum_up(session, lines)
-
-
-def _start(session: Session) -> None:
-    excuse = threading.Timer(
-        _SLOW_START_S, say, ["Still starting (a first run has to compile the signal code)."]
-    )
-    excuse.start()
-    try:
-        session.start()
-    finally:
-        excuse.cancel()
 
 
 def _play(session: Session, display: ScreenLink | StatusLines, seconds: float) -> None:

@@ -5,7 +5,7 @@ import time
 from streamsep.cli.progress import say
 from streamsep.live.session import Session
 from streamsep.live.status import SongStatus, Status
-from streamsep.live.wording import clock, health, note_name, peak_db, printable
+from streamsep.live.wording import clock, health, note_name, peak_db
 
 _STATUS_EVERY_S = 2.0
 
@@ -38,12 +38,14 @@ class StatusLines:
         self._say_if_new("song", f"Song {song.number} of {song.count}: {song.title}")
         self._say_if_new("remark", lyrics.remark)
         words = lyrics.lines[lyrics.current_line] if lyrics.words_sung else ()
-        self._say_if_new("line", "".join(("  ", *words)) if words else "")
+        under = (f"    {row}" for row in lyrics.current_translations)
+        self._say_if_new("line", *(("".join(("  ", *words)), *under) if words else ()))
 
-    def _say_if_new(self, topic: str, line: str) -> None:
-        if line and self._last_said.get(topic) != line:
-            say(printable(line))
-        self._last_said[topic] = line
+    def _say_if_new(self, topic: str, *lines: str) -> None:
+        if self._last_said.get(topic) != lines:
+            for line in filter(None, lines):
+                say(line)
+        self._last_said[topic] = lines
 
 
 def _status_line(status: Status) -> str:

@@ -6,7 +6,7 @@ from rich.text import Text
 
 from streamsep.karaoke.screen.panels import GOLD, GREY, Panel
 from streamsep.live.status import LyricsView, Status
-from streamsep.live.wording import printable
+from streamsep.text import printable
 
 LIT = f"#14161c on {GOLD}"
 
@@ -23,7 +23,7 @@ class Lyrics(Panel):
         progress = "" if view.timing_progress is None else f" {view.timing_progress:.0%}"
         remark = [Text(printable(view.remark) + progress, f"italic {GREY}")] if view.remark else []
         remark_rows = sum(math.ceil(len(text) / max(1, self.size.width)) for text in remark)
-        rows = max(1, self.size.height - remark_rows)
+        rows = max(1, self.size.height - remark_rows - len(view.current_translations))
         spacing = 2 if rows >= 7 else 1
         shown = (rows + spacing - 1) // spacing
         first = view.current_line - (shown - 1) // 2 if view.current_line >= 0 else 0
@@ -42,4 +42,5 @@ def _line(view: LyricsView, index: int) -> Text:
     line.stylize(GOLD, 0, len(sung))
     if view.word_is_lit:
         line.stylize(LIT, len(sung) - len(words[view.words_sung - 1]), len(sung.rstrip()))
-    return line
+    under = (Text(printable(row), f"italic {GREY}") for row in view.current_translations)
+    return Text("\n").join([line, *under])

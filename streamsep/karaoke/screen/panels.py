@@ -5,7 +5,8 @@ from textual.widget import Widget
 
 from streamsep.live.settings import CONTROL_RANGES
 from streamsep.live.status import Status
-from streamsep.live.wording import clock, health, peak_db, printable
+from streamsep.live.wording import clock, health, peak_db
+from streamsep.text import printable
 
 BLUE, GOLD, GREEN, RED, GREY, TRACK = "#61afef", "#ffc857", "#7ec97a", "#f0717a", "#8b93a5", "#3b4252"
 
@@ -47,7 +48,9 @@ class Transport(Panel):
         heading = Text.assemble(("streamsep  ", f"bold {BLUE}"), (title, "bold"))
         heading.truncate(max(1, width - len(badges)), overflow="ellipsis", pad=True)
         if not song:
-            return Text.assemble(heading, badges, f"\n{clock(status.elapsed_s)}  ", (status.route, GREY))
+            return Text.assemble(
+                heading, badges, f"\n{clock(status.elapsed_s)}  ", (printable(status.route), GREY)
+            )
         played, length = f"{clock(song.position_s)} ", f" {clock(song.duration_s)}"
         fraction = song.position_s / song.duration_s if song.duration_s else 0
         progress = bar(fraction, width - len(played + length), BLUE)
