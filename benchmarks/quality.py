@@ -51,7 +51,7 @@ def hybrid_without(audio: Floats, sample_rate: int, **withheld: bool) -> Floats:
     codec, tracker = FrameCodec(sample_rate, len(audio)), CueTracker()
     hybrid = Hybrid(current_weights(), FeatureMaker(**withheld))
     chunks = codec.analyse_all([audio], 32, 32)
-    vocals = [codec.synthesise(spectra, hybrid.estimate(tracker.track(*spectra))) for spectra in chunks]
+    vocals = [codec.synthesise(frames, hybrid.estimate(tracker.track(*frames.spectra))) for frames in chunks]
     return np.hstack(vocals)[:, : audio.shape[1]]
 
 

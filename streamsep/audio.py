@@ -19,7 +19,14 @@ LARGEST_SAMPLE = 2.0**32
 
 
 class Stems(NamedTuple):
-    """The voice and everything else. Both have the input's shape, and they sum to it."""
+    """The voice and everything else. Both have the input's shape, and they sum to it.
+
+    >>> import numpy as np, streamsep
+    >>> mix = np.random.default_rng(0).uniform(-1, 1, (2, 8000))
+    >>> stems = streamsep.separate(mix, 8000)
+    >>> np.allclose(stems.vocals + stems.accompaniment, mix, atol=1e-6)
+    True
+    """
 
     vocals: Floats
     accompaniment: Floats

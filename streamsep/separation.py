@@ -13,8 +13,10 @@ from streamsep.dsp.queue import SampleQueue
 from streamsep.errors import SettingError
 from streamsep.methods import PAPER_METHODS, check_method
 from streamsep.offline.estimates import estimated_chunks
+from streamsep.offline.strengthening import strengthened
 from streamsep.papers.registry import paper_vocals
 from streamsep.stream.frames import FrameCodec
+from streamsep.strength import check_strength
 
 _BLOCK_S = 1.0
 
@@ -24,12 +26,21 @@ def separate(
     sample_rate: float,
     method: str = "auto",
     progress: Callable[[float], object] | None = None,
+    *,
+    strength: float = 1.0,
     **settings: Any,
 ) -> Stems:
     """Split `audio`, shaped (channels, samples) or (samples,), into stems of the same shape.
 
     `progress` is called with the fraction done, from 0 to 1; an exception that it raises cancels the run.
-    `settings` are those of the paper methods.
+    `sample_rate` is in Hz. `strength` runs from 1, the most faithful split, to 10; more takes more voice out,
+    and some band with it. `settings` are those of the method, if it has any.
+
+    >>> import soundfile, streamsep
+    >>> audio, sample_rate = soundfile.read("song.wav", frames=100_000)
+    >>> vocals, accompaniment = streamsep.separate(audio.T, sample_rate, strength=3)
+    >>> accompaniment.shape
+    (2, 100000)
     """
     mix = as_channels(audio)
     channels, samples = mix.shape
@@ -38,7 +49,7 @@ def separate(
     blocks = (mix[:, start : start + step] for start in range(0, samples, step))
     vocals, accompaniment = np.empty(mix.shape, np.float32), np.empty(mix.shape, np.float32)
     done = 0
-    for stems in separate_blocks(blocks, sample_rate, channels, method, **settings):
+    for stems in separate_blocks(blocks, sample_rate, channels, method, strength=strength, **settings):
         span = slice(done, done + stems.vocals.shape[1])
         vocals[:, span], accompaniment[:, span] = stems
         done = span.stop
@@ -48,7 +59,13 @@ def separate(
 
 
 def separate_blocks(
-    blocks: Iterable[Floats], sample_rate: float, channels: int, method: str = "auto", **settings: Any
+    blocks: Iterable[Floats],
+    sample_rate: float,
+    channels: int,
+    method: str = "auto",
+    *,
+    strength: float = 1.0,
+    **settings: Any,
 ) -> Iterator[Stems]:
     """Separate successive (channels, samples) blocks in bounded memory.
 
@@ -56,6 +73,7 @@ def separate_blocks(
     """
     check_format(sample_rate, channels)
     check_method(method)
+    check_strength(strength)
     if settings and method not in PAPER_METHODS:
         raise SettingError(f"method {method!r} has no setting {next(iter(settings))!r}")
     waiting_mix = SampleQueue(channels)
@@ -68,7 +86,7 @@ def separate_blocks(
     if method in PAPER_METHODS:
         vocal_blocks = paper_vocals(remembered_blocks(), sample_rate, channels, method, settings)
     else:
-        vocal_blocks = _model_vocals(remembered_blocks(), sample_rate, channels, method)
+        vocal_blocks = _model_vocals(remembered_blocks(), sample_rate, channels, method, strength)
 
     def stems() -> Iterator[Stems]:
         for padded in vocal_blocks:
@@ -77,17 +95,19 @@ def separate_blocks(
             if mix.size:
                 yield Stems(vocals, mix - vocals)
 
+    if method in PAPER_METHODS and strength > 1:
+        return strengthened(stems(), sample_rate, channels, strength)
     return stems()
 
 
 def _model_vocals(
-    blocks: Iterable[Floats], sample_rate: float, channels: int, method: str
+    blocks: Iterable[Floats], sample_rate: float, channels: int, method: str, strength: float
 ) -> Iterator[Floats]:
     """The models take mono or stereo, so surround is the front pair, and then each other channel alone."""
     groups = [slice(0, min(channels, 2)), *(slice(channel, channel + 1) for channel in range(2, channels))]
     streams = []
     for group, copy in zip(groups, tee(blocks, len(groups)) if len(groups) > 1 else [blocks], strict=True):
-        codec = FrameCodec(sample_rate, group.stop - group.start)
+        codec = FrameCodec(sample_rate, group.stop - group.start, strength)
         streams.append(
             starmap(codec.synthesise, estimated_chunks(map(itemgetter(group), copy), codec, method))
         )

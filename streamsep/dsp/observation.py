@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamsep.audio import Floats, Spectra
 from streamsep.dsp.cells import CELL_EDGES, CELLS, HOP_S, LOWEST_VOICE_CELL
@@ -13,6 +14,8 @@ LEVEL_MEMORY_FRAMES = 2.0 / HOP_S
 MAX_DB_ABOVE_LEVEL = 15.0
 MAX_DB_BELOW_LEVEL = 35.0
 _FRAMES_KEPT_AFTER_A_DROP = 4.0
+# A rise of this much is music that starts after the hiss of an idle input.
+_START_DB = 30.0
 _SILENT_POWER = 1e-18
 
 
@@ -21,9 +24,10 @@ class Observation(NamedTuple):
 
     mid: Floats
     side: Floats
-    panning: Floats  # 0 for centred or diffuse sound, 1 for sound in one channel only
+    balance: Floats  # 0 for centred or diffuse sound, 1 for sound on the left only, and -1 on the right
     steadiness: Floats  # 1 where a partial holds its frequency exactly, around 0 for noise and glides
     stillness: Floats  # the steadiness, sharpened so that only near-exact partials count
+    glide: Floats  # positive where a partial rises, and negative where it falls
 
 
 def mid_and_side(spectra: Spectra) -> tuple[Spectra, Spectra]:
@@ -34,24 +38,32 @@ def mid_and_side(spectra: Spectra) -> tuple[Spectra, Spectra]:
 class Observer:
     def __init__(self) -> None:
         self._earlier_phasors = np.zeros((2, CELL_EDGES[-1]), np.complex64)
-        self._level = np.zeros(2)  # in dB, and the number of frames behind it
+        # In dB: the running level, and a plain average that a jump does not drag along. Then their frames.
+        self._level = np.zeros(3)
 
-    def observe(self, mid: Spectra, side: Spectra) -> Observation:
-        """Take successive (frames, bins) spectra."""
+    def observe(self, mid: Spectra, side: Spectra) -> tuple[Observation, NDArray[np.bool_]]:
+        """Take successive (frames, bins) spectra. Also says at which frames the music starts afresh."""
         heard = Observation(*np.zeros((len(Observation._fields), len(mid), CELLS), np.float32))
-        _observe(mid, side, self._earlier_phasors, self._level, heard)
-        return heard
+        starts = np.zeros(len(mid), np.bool_)
+        _observe(mid, side, self._earlier_phasors, self._level, heard, starts)
+        return heard, starts
 
 
 @kernel
 def _observe(
-    mid: Spectra, side: Spectra, earlier_phasors: Spectra, level: np.ndarray, heard: Observation
+    mid: Spectra,
+    side: Spectra,
+    earlier_phasors: Spectra,
+    level: np.ndarray,
+    heard: Observation,
+    starts: np.ndarray,
 ) -> None:
     mid_power, side_power = np.zeros(CELLS), np.zeros(CELLS)
     for frame in range(len(mid)):
         frame_power = 0.0
         for cell in range(CELLS):
-            mid_sum = side_sum = correlation = steady_sum = 0.0
+            mid_sum = side_sum = correlation = 0.0
+            turn_sum = 0j
             for k in range(CELL_EDGES[cell], min(CELL_EDGES[cell + 1], mid.shape[1])):
                 m, s = complex(mid[frame, k]), complex(side[frame, k])
                 power = m.real**2 + m.imag**2
@@ -63,27 +75,33 @@ def _observe(
                 mid_sum += power
                 side_sum += s.real**2 + s.imag**2
                 correlation += (m * s.conjugate()).real
-                steady_sum += power * (phasor * expected.conjugate()).real
+                turn_sum += power * phasor * expected.conjugate()
             width = CELL_EDGES[cell + 1] - CELL_EDGES[cell]
             mid_power[cell], side_power[cell] = mid_sum / width, side_sum / width
             if cell >= LOWEST_VOICE_CELL:
                 frame_power += (mid_power[cell] + side_power[cell]) / (CELLS - LOWEST_VOICE_CELL)
-            heard.panning[frame, cell] = 2 * abs(correlation) / (mid_sum + side_sum + _SILENT_POWER)
-            heard.steadiness[frame, cell] = steadiness = steady_sum / (mid_sum + _SILENT_POWER)
+            heard.balance[frame, cell] = 2 * correlation / (mid_sum + side_sum + _SILENT_POWER)
+            heard.steadiness[frame, cell] = steadiness = turn_sum.real / (mid_sum + _SILENT_POWER)
             heard.stillness[frame, cell] = max(steadiness, 0) ** 4
+            heard.glide[frame, cell] = turn_sum.imag / (mid_sum + _SILENT_POWER)
         if frame_power > _SILENT_POWER:
-            level_power = _follow_level(frame_power, level)
+            level_power, starts[frame] = _follow_level(frame_power, level)
             for cell in range(CELLS):
                 heard.mid[frame, cell] = np.sqrt(mid_power[cell] / level_power)
                 heard.side[frame, cell] = np.sqrt(side_power[cell] / level_power)
 
 
 @kernel
-def _follow_level(frame_power: float, level: np.ndarray) -> float:
+def _follow_level(frame_power: float, level: np.ndarray) -> tuple[float, bool]:
+    running_db, average_db, frames = level
     frame_db = 10 * np.log10(frame_power)
-    level[1] = min(level[1] + 1, LEVEL_MEMORY_FRAMES)
-    if frame_db < level[0] - MAX_DB_BELOW_LEVEL:
-        level[1] = min(level[1], _FRAMES_KEPT_AFTER_A_DROP)
-    level[0] += (frame_db - level[0]) / level[1]
-    level[0] = min(max(level[0], frame_db - MAX_DB_ABOVE_LEVEL), frame_db + MAX_DB_BELOW_LEVEL)
-    return 10 ** (level[0] / 10)
+    starts = frames == 0 or frame_db > average_db + _START_DB
+    frames = 1.0 if starts else min(frames + 1, LEVEL_MEMORY_FRAMES)
+    if frame_db < running_db - MAX_DB_BELOW_LEVEL:
+        frames = min(frames, _FRAMES_KEPT_AFTER_A_DROP)
+    average_db += (frame_db - average_db) / frames
+    # Music that returns after a short gap is no new start, but it sets the level at once too.
+    running_db += (frame_db - running_db) / (1 if frame_db > running_db + _START_DB else frames)
+    running_db = min(max(running_db, frame_db - MAX_DB_ABOVE_LEVEL), frame_db + MAX_DB_BELOW_LEVEL)
+    level[0], level[1], level[2] = running_db, average_db, frames
+    return 10 ** (running_db / 10), starts

@@ -19,6 +19,6 @@ def estimated_chunks(blocks: Iterable[Floats], codec: FrameCodec, method: str) -
         return two_pass_chunks(codec.analyse_all(blocks, CHUNK_FRAMES, CHUNK_FRAMES))
     tracker, estimator = CueTracker(), estimator_for(method)
     return (
-        Chunk(spectra, estimator.estimate(tracker.track(*spectra)))
-        for spectra in codec.analyse_all(blocks, 1, MAX_FRAMES_AT_ONCE)
+        Chunk(frames, estimator.estimate(tracker.track(*frames.spectra)))
+        for frames in codec.analyse_all(blocks, 1, MAX_FRAMES_AT_ONCE)
     )

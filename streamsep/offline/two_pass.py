@@ -12,6 +12,7 @@ import numpy as np
 from streamsep.audio import Spectra
 from streamsep.dsp.cells import HOP_S
 from streamsep.stream.cues import CueTracker
+from streamsep.stream.frames import Frames
 from streamsep.stream.hybrid import Hybrid
 from streamsep.stream.online_nmf import Estimate
 from streamsep.stream.refiner.network import BACKWARD_BLOCKS, Pass, Signals
@@ -24,12 +25,12 @@ _FRAMES_AT_ONCE = 12
 
 
 class Chunk(NamedTuple):
-    spectra: Spectra  # (mid and side, frames, bins)
+    frames: Frames
     estimate: Estimate
 
 
-def two_pass_chunks(chunks: Iterable[Spectra]) -> Iterator[Chunk]:
-    """Estimate each chunk of spectra as soon as the start of the next is known."""
+def two_pass_chunks(chunks: Iterable[Frames]) -> Iterator[Chunk]:
+    """Estimate each chunk of frames as soon as the start of the next is known."""
     weights = current_weights()
     tracker, causal = CueTracker(), Hybrid(weights)
 
@@ -51,15 +52,15 @@ def two_pass_chunks(chunks: Iterable[Spectra]) -> Iterator[Chunk]:
         masks, *over_frames = zip(*estimates, strict=True)
         return Estimate(np.hstack(masks)[:, ::-1], *(np.concatenate(parts)[::-1] for parts in over_frames))
 
-    waiting: tuple[Spectra, Signals] | None = None
-    for spectra in chunks:
+    waiting: tuple[Frames, Signals] | None = None
+    for frames in chunks:
         if waiting is None:
             # A rehearsal, so that the opening is heard by models that already know the song.
-            forward(spectra)
-        signals = forward(spectra)
+            forward(frames.spectra)
+        signals = forward(frames.spectra)
         if waiting is not None:
             yield Chunk(waiting[0], backward(waiting[1], signals))
-        waiting = spectra, signals
+        waiting = frames, signals
     if waiting is not None:
         yield Chunk(waiting[0], backward(waiting[1], None))
 

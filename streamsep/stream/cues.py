@@ -12,6 +12,7 @@ from streamsep.pitch.salience import pitch_salience
 from streamsep.pitch.tracking import PitchFilter, log_likelihoods
 from streamsep.pitch.voicing import VoiceDetector
 from streamsep.stream.accompaniment import AccompanimentModel
+from streamsep.stream.position import VoicePosition
 
 _COMBS = harmonic_combs()
 _AVERAGE_RATE = HOP_S / 6.0
@@ -30,7 +31,9 @@ _LEAST_WEIGHT = 1e-3
 class Cues(NamedTuple):
     """Arrays over frames."""
 
-    heard: Observation
+    as_played: Observation
+    heard: Observation  # facing the singer
+    position_radians: Floats  # (frames,): of the singer
     pitch_log_likelihood: Floats  # (frames, candidates)
     pitch_posterior: Floats  # (frames, candidates)
     activity: Floats  # (frames,): the probability of a voice
@@ -42,6 +45,23 @@ class Cues(NamedTuple):
 class CueTracker:
     def __init__(self) -> None:
         self._observer = Observer()
+        self._forget()
+
+    def track(self, mid: Spectra, side: Spectra) -> Cues:
+        """Take successive (frames, bins) spectra, at least one."""
+        as_played, starts = self._observer.observe(mid, side)
+        heard = Observation(*np.array(as_played))
+        frames = []
+        for index, frame in enumerate(map(Observation._make, zip(*as_played, strict=True))):
+            if starts[index]:
+                self._forget()
+            faced = self._position.faced(frame)
+            heard.mid[index], heard.side[index], heard.balance[index] = faced.mid, faced.side, faced.balance
+            frames.append((self._position.radians, *self._track_frame(frame, faced)))
+        return Cues(as_played, heard, *(np.array(cue, np.float32) for cue in zip(*frames, strict=True)))
+
+    def _forget(self) -> None:
+        self._position = VoicePosition()
         self._pitch = PitchFilter()
         self._detector = VoiceDetector()
         self._model = AccompanimentModel()
@@ -49,24 +69,20 @@ class CueTracker:
         self._average = np.zeros(CELLS, np.float32)
         self._frames = 0
 
-    def track(self, mid: Spectra, side: Spectra) -> Cues:
-        """Take successive (frames, bins) spectra, at least one."""
-        heard = self._observer.observe(mid, side)
-        frames = [self._track_frame(Observation(*frame)) for frame in zip(*heard, strict=True)]
-        return Cues(heard, *(np.array(cue, np.float32) for cue in zip(*frames, strict=True)))
-
-    def _track_frame(self, heard: Observation) -> tuple[Floats, Floats, float, Floats, Floats, Floats]:
+    def _track_frame(
+        self, as_played: Observation, heard: Observation
+    ) -> tuple[Floats, Floats, float, Floats, Floats, Floats]:
         # The melody is what the accompaniment, as known so far, does not explain.
-        backing = (
-            _AVERAGE_SHARE * self._average + _MODEL_SHARE * self._accompaniment + _SIDE_SHARE * heard.side
-        )
-        salience = pitch_salience(heard.mid, backing, heard.stillness)
+        backing = _AVERAGE_SHARE * self._average + _MODEL_SHARE * self._accompaniment
+        salience = pitch_salience(heard.mid, backing + _SIDE_SHARE * heard.side, heard.stillness)
         log_likelihood = log_likelihoods(salience)
         posterior = self._pitch.update(log_likelihood)
 
         # The whole posterior shapes the comb, so a doubtful pitch gives a soft one.
         comb = posterior @ _COMBS
         activity = self._detector.update(salience, posterior, comb, heard)
+        melody_share = comb * (1 - heard.stillness) * heard.mid / (heard.mid + backing + _LEAST_AVERAGE)
+        self._position.follow(as_played, melody_share, activity)
 
         # The melody stays hidden from the NMF even when judged unsung: once learned, a voice would be kept.
         weights = np.maximum(1 - (_HIDING + _EXTRA_HIDING_WHEN_SUNG * activity) * comb, _LEAST_WEIGHT)

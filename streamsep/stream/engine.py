@@ -12,6 +12,7 @@ from streamsep.stream.frames import FrameCodec
 from streamsep.stream.hybrid import Hybrid
 from streamsep.stream.online_nmf import Estimator, OnlineNmf
 from streamsep.stream.refiner.weights import current_weights
+from streamsep.strength import MAX_STRENGTH, check_strength
 
 # A long block is worked through in pieces, so that memory does not grow with it.
 MAX_FRAMES_AT_ONCE = 32
@@ -27,15 +28,28 @@ class StreamSeparator:
 
     The result does not depend on how the stream is cut into blocks. An instance serves one stream, on one
     thread at a time.
+
+    `sample_rate` is in Hz and `channels` is 1 or 2. `method` is "hybrid", which "auto" stands for, or the
+    lighter "online-nmf". `strength` runs from 1, the most faithful split, to 10.
+
+    >>> import numpy as np, streamsep
+    >>> engine = streamsep.StreamSeparator(48000, 2, strength=3)
+    >>> vocals, accompaniment = engine.process(np.zeros((2, 512), np.float32))
+    >>> accompaniment.shape, engine.latency_samples
+    ((2, 512), 2303)
     """
 
-    def __init__(self, sample_rate: float, channels: int, method: str = "auto") -> None:
+    def __init__(
+        self, sample_rate: float, channels: int, method: str = "auto", strength: float = 1.0
+    ) -> None:
         check_format(sample_rate, channels, max_channels=2)
         check_method(method, STREAMING_METHODS)
         self._sample_rate, self._channels, self._method = sample_rate, channels, method
         # One frame now loads or compiles every kernel, so that no block of the stream has to.
+        self._strength = MAX_STRENGTH
         self.reset()
         self.flush()
+        self._strength = check_strength(strength)
         self.reset()
 
     @property
@@ -45,6 +59,15 @@ class StreamSeparator:
     @property
     def channels(self) -> int:
         return self._channels
+
+    @property
+    def strength(self) -> float:
+        """More takes more voice out, and some band with it. It can be set while playing, and glides."""
+        return self._strength
+
+    @strength.setter
+    def strength(self, strength: float) -> None:
+        self._strength = self._codec.suppressor.strength = check_strength(strength)
 
     @property
     def latency_samples(self) -> int:
@@ -63,7 +86,7 @@ class StreamSeparator:
 
     def reset(self) -> None:
         """Forget the buffered audio and everything learned from it."""
-        self._codec = FrameCodec(self._sample_rate, self._channels)
+        self._codec = FrameCodec(self._sample_rate, self._channels, self._strength)
         self._tracker = CueTracker()
         self._estimator = estimator_for(self._method)
         self._delayed_mix = SampleQueue(self._channels, self.latency_samples)
@@ -94,11 +117,11 @@ class StreamSeparator:
 
     def _push(self, mix: Floats) -> None:
         self._delayed_mix.push(mix)
-        spectra = self._codec.analyse(mix)
-        if spectra is None:
+        frames = self._codec.analyse(mix)
+        if frames is None:
             return
-        estimate = self._estimator.estimate(self._tracker.track(*spectra))
-        self._delayed_vocals.push(self._codec.synthesise(spectra, estimate))
+        estimate = self._estimator.estimate(self._tracker.track(*frames.spectra))
+        self._delayed_vocals.push(self._codec.synthesise(frames, estimate))
 
         posterior = estimate.pitch_posterior[-1]
         pitch_hz = frequency_hz(posterior, int(posterior.argmax())) * self._codec.pitch_correction

@@ -18,4 +18,4 @@ class Hybrid:
 
     def estimate_with_signals(self, cues: Cues) -> tuple[Estimate, Signals]:
         """The estimate, and what a backward pass needs to improve on it."""
-        return self._causal_pass(self._encoder(*self._features.make(cues)))
+        return self._causal_pass(self._encoder(*self._features.make(cues), cues.position_radians))

@@ -22,7 +22,8 @@ _MASK_GAIN = 0.72
 class Estimate(NamedTuple):
     """What a streaming method makes of some frames."""
 
-    masks: Floats  # (mid and side, frames, cells): the voice's share
+    masks: Floats  # (mid and side, frames, cells): the voice's share, facing its position
+    position_radians: Floats  # (frames,)
     pitch_posterior: Floats  # (frames, candidates)
     activity: Floats  # (frames,): the probability of a voice
     pitch_log_likelihood: Floats  # (frames, candidates): before any tracking, to decode a whole song from
@@ -36,7 +37,11 @@ class OnlineNmf:
     def estimate(self, cues: Cues) -> Estimate:
         mask = vocal_mask(cues)
         return Estimate(
-            np.array([mask, mask]), cues.pitch_posterior, cues.activity, cues.pitch_log_likelihood
+            np.array([mask, mask]),
+            cues.position_radians,
+            cues.pitch_posterior,
+            cues.activity,
+            cues.pitch_log_likelihood,
         )
 
 

@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from streamsep import StreamSeparator, StreamsepError, separate
-from streamsep.stream.refiner.weights import SHIPPED_WEIGHTS, WEIGHTS_VARIABLE, read_weights
+from streamsep.evaluation.metrics import var_db
+from streamsep.stream.refiner.weights import FORMAT_VERSION, SHIPPED_WEIGHTS, WEIGHTS_VARIABLE, read_weights
 
 
 @pytest.fixture
@@ -19,7 +22,7 @@ def test_the_shipped_weights_are_small():
 def test_a_users_weights_are_used(own_weights, song):
     weights = read_weights(SHIPPED_WEIGHTS)
     weights["causal.decode.weight"][:] = weights["causal.decode.bias"][:] = 0
-    np.savez(own_weights, format_version=1, **weights)
+    np.savez(own_weights, format_version=FORMAT_VERSION, **weights)
     vocals = separate(song.mix, 44100, "hybrid").vocals
     assert np.sum((vocals - song.mix / 2) ** 2) < 0.01 * np.sum(song.mix**2)
 
@@ -27,7 +30,7 @@ def test_a_users_weights_are_used(own_weights, song):
 @pytest.mark.parametrize(
     ("arrays", "message"),
     [
-        ({"format_version": 2}, "newer streamsep"),
+        ({"format_version": 3}, "newer streamsep"),
         ({"format_version": 1}, "missing"),
         ({"format_version": 1, "band_bias": np.array([print], object)}, "not a streamsep weights file"),
         ({"band_bias": np.zeros(3)}, "not a streamsep weights file"),
@@ -37,6 +40,13 @@ def test_unusable_weights_are_refused(own_weights, arrays, message):
     np.savez(own_weights, **arrays)
     with pytest.raises(StreamsepError, match=f"mine.npz: .*{message}"):
         StreamSeparator(44100, 2)
+
+
+@pytest.mark.parametrize(("method", "released_sdr_db"), [("hybrid", 2.7016), ("auto", 3.2806)])
+def test_version_1_weights_separate_as_they_did_when_released(monkeypatch, song, method, released_sdr_db):
+    monkeypatch.setenv(WEIGHTS_VARIABLE, str(Path(__file__).parents[2] / "training" / "refiner-version-1.npz"))
+    vocals, mix = song.vocals[:, 22050:], song.mix[:, 22050:]
+    assert var_db(vocals, separate(mix, 44100, method).vocals) == pytest.approx(released_sdr_db, abs=0.005)
 
 
 def test_online_nmf_needs_no_weights(own_weights, song):

@@ -27,6 +27,7 @@ class Signals(NamedTuple):
     hidden: Floats
     features: Floats  # (frames, features, cells)
     tracked: Floats  # (frames, candidates)
+    position_radians: Floats  # (frames,)
 
     def reversed(self, frames: int | None = None) -> "Signals":
         """The first `frames`, or all of them, from last to first."""
@@ -55,9 +56,9 @@ class Encoder:
         self._band_bias = weights["band_bias"]
         self._compress = Dense.named(weights, "compress")
 
-    def __call__(self, features: Floats, tracked: Floats) -> Signals:
+    def __call__(self, features: Floats, tracked: Floats, position_radians: Floats) -> Signals:
         hidden = self._compress(np.maximum(self._encode(_by_band(features)) + self._band_bias, 0))
-        return Signals(hidden, features, tracked)
+        return Signals(hidden, features, tracked, position_radians)
 
 
 class _Block:
@@ -108,7 +109,7 @@ class Pass:
 
     def __call__(self, signals: Signals) -> tuple[Estimate, Signals]:
         """The estimate, and the signals with this pass's hidden bands in place, for a further pass."""
-        hidden, features, _ = signals
+        hidden, features = signals.hidden, signals.features
         for block in self._blocks:
             hidden = block(hidden)
         log_posterior, activity = self._pitch(hidden, signals)
@@ -120,5 +121,7 @@ class Pass:
         decoded = _by_cell(self._decode(np.maximum(self._expand(normalised(hidden)), 0)))
         cues = np.concatenate([comb, features[:, :GATED_FEATURES]], axis=1)
         masks = sigmoid(decoded[:, :2] + (decoded[:, 2:] * cues).sum(axis=1, keepdims=True))
-        estimate = Estimate(masks.swapaxes(0, 1), posterior, activity, log_posterior)
+        estimate = Estimate(
+            masks.swapaxes(0, 1), signals.position_radians, posterior, activity, log_posterior
+        )
         return estimate, signals._replace(hidden=hidden)

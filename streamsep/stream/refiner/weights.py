@@ -9,8 +9,9 @@ import numpy as np
 
 from streamsep.audio import Floats
 from streamsep.errors import FileError
+from streamsep.stream.refiner.features import CELLS_PER_BAND
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SHIPPED_WEIGHTS = Path(__file__).with_name("refiner.npz")
 WEIGHTS_VARIABLE = "STREAMSEP_WEIGHTS"
 
@@ -45,6 +46,16 @@ def read_weights(path: str | os.PathLike[str]) -> dict[str, Floats]:
         raise FileError(f"{path}: {error.strerror or error}") from None
     except (BadZipFile, EOFError, KeyError, TypeError, ValueError):
         raise FileError(f"{path}: not a streamsep weights file") from None
-    if version != FORMAT_VERSION:
+    if version not in (1, FORMAT_VERSION):
         raise FileError(f"{path}: weights format {version} needs a newer streamsep")
-    return weights
+    return _from_version_1(weights) if version == 1 else weights
+
+
+def _from_version_1(weights: dict[str, Floats]) -> dict[str, Floats]:
+    """Version 2 put two features after the tenth of twelve. Older weights give them none."""
+    encode = weights.get("encode.weight")
+    if encode is None or encode.shape[1:] != (12 * CELLS_PER_BAND,):
+        return weights
+    return weights | {
+        "encode.weight": np.insert(encode, [10 * CELLS_PER_BAND] * 2 * CELLS_PER_BAND, 0, axis=1)
+    }
