@@ -1,6 +1,6 @@
-"""Training clips, mixed on the fly. A clip depends only on the corpora, the seed and its number."""
+"""Training clips, mixed on the fly. A clip depends only on the material, the seed and its number."""
 
-from functools import cache
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,27 +14,37 @@ from streamsep.dsp.observation import mid_and_side
 from streamsep.dsp.stft import RollingStft
 from streamsep.pitch.candidates import PITCH_HZ
 from streamsep.stream.cues import CueTracker
+from streamsep.stream.position import rotated
 from streamsep.stream.refiner.features import FeatureMaker
 from training.production import (
     BACKING_BALANCE_DB,
     FRAMING,
     FREQUENCIES_HZ,
+    frame_powers,
     gain,
+    hiss,
+    is_mono,
     mixing_eq,
+    move_to_one_side,
     produce_backing,
     produce_voice,
     random_eq,
     rms,
     through_mp3,
 )
-from training.recordings import SAMPLE_RATE, Corpus, Recording
+from training.recordings import SAMPLE_RATE, Corpus, Material, Recording
 
 CLIP_FRAMES = 384
 _SAMPLES = CLIP_FRAMES * FRAMING.hop_samples
 _CLIP_S = _SAMPLES / SAMPLE_RATE
 _LABEL_RATE = 8000
+_LABEL_CANDIDATES = 7
+_HIGHEST_LABEL_HZ = 1300.0
 # Now and then a cue is withheld, so that the network also learns to do without it.
 _CUE_DROPOUT = 0.05
+# Where there are taught songs: the shares of clips that are one of them, and its voice over clean backing.
+_SONG_SHARE = 0.36
+_TAUGHT_VOICE_SHARE = 0.28
 
 
 class Clip(NamedTuple):
@@ -57,25 +67,78 @@ class _Take(NamedTuple):
         return self.recording.excerpt(self.start_s, _SAMPLES, self.speed)
 
 
+class _Scene(NamedTuple):
+    """Mid and side spectra, and the lead's pitch."""
+
+    vocals: Spectra
+    band: Spectra
+    pitch_hz: Floats
+
+
 class Mixer:
-    def __init__(self, voices: Corpus, backing: Corpus, seed: int) -> None:
-        self._voices, self._backing, self._seed = voices, backing, seed
+    def __init__(self, material: Material, seed: int) -> None:
+        self._material, self._seed = material, seed
 
     def clip(self, number: int) -> Clip:
         random = np.random.default_rng([self._seed, number])
+        kind = random.random() if self._material.taught_voices else 1
+        if kind < _SONG_SHARE:
+            vocals, band, pitch_hz = self._taught_song(random)
+        else:
+            vocals, band, pitch_hz = self._arranged(random, taught=kind < _SONG_SHARE + _TAUGHT_VOICE_SHARE)
+        if band[1].any() and random.random() < 0.1:
+            move_to_one_side(vocals, band, random)
+        mix = vocals + band
+
+        if random.random() < 0.06:
+            pause = _stretch_of_frames(random)
+            vocals[:, pause] = pitch_hz[pause] = 0
+            mix[:, pause] = hiss(mix[:, pause].shape, random) * rms(mix) * (random.random() < 0.5)
+        # Someone turns the volume up or down. The right masks stay the same.
+        volume = np.ones((CLIP_FRAMES, 1), np.float32)
+        if random.random() < 0.08:
+            volume[_stretch_of_frames(random)] = gain(random.uniform(-30, 40))
+
+        cues = CueTracker().track(*mix * volume)
+        features = FeatureMaker(*random.random(2) > _CUE_DROPOUT).make(cues)
+        facing = (rotated(spectra, cues.position_radians) for spectra in (mix, vocals))
+        return Clip(*features, *_targets(*facing), pitch_hz)
+
+    def _taught_song(self, random: Generator) -> _Scene:
+        """A song as the teacher split it. Much work on either stem alone would show the seams."""
+        speed = 2 ** (random.uniform(-3, 2) / 12)
+        take = _Take(*self._material.taught_voices.draw(random, _CLIP_S * speed), speed)
+        rest = replace(take.recording, path=take.recording.path.with_stem("accompaniment"))
+        voice, backing = take.audio(), take._replace(recording=rest).audio()
+        if is_mono(backing) and random.random() < 0.5:
+            backing = produce_backing(backing, random, self._room) * (rms(backing) / np.float32(0.1))
+        tone = random_eq(random, 2.5, random.uniform(-1, 1))
+        vocals = _spectra(voice) * (tone * random_eq(random, 1.5) * gain(random.normal(-1.5, 2.5)))
+        band = _spectra(backing) * tone
+        width = 0 if random.random() < 0.08 else random.choice([-1, 1]) * gain(random.uniform(-4, 5))
+        vocals[1] *= width
+        band[1] *= width
+        # In a rest, Praat would follow what the teacher let through of the band.
+        sung = frame_powers(vocals) > 0.02 * frame_powers(band)
+        return _Scene(vocals, band, _pitch_hz(voice) * sung)
+
+    def _arranged(self, random: Generator, taught: bool) -> _Scene:
+        """A voice over backing that has none, so that the target is exact."""
         # Some clips stand for a home recording: in mono, often with a dry voice and a low sample rate.
-        homemade = random.random() < 0.27
-        dry = homemade and random.random() < 0.6
-        lead, layers = self._choose_takes(random)
-        voice, pitch_hz = _sing(lead, random)
-        if voice.any() and not dry:
-            voice = produce_voice(voice, random)
-        backing = _play(layers, random)
+        homemade = random.random() < (0.08 if taught else 0.5)
+        dry = homemade and random.random() < 0.7
+        lead, layers = self._choose_takes(random, taught, homemade)
+        voice, pitch_hz = _sing(lead, random, quietest_rms=0.008 if taught else 0.001)
+        if voice.any() and not dry and (not taught or random.random() < 0.4):
+            voice = produce_voice(voice, random, self._room)
+        backing = produce_backing(_layered(layers, random), random, self._room)
         if random.random() < 0.03:
             quality = random.uniform(4, 9)
             voice, backing = through_mp3(voice, quality), through_mp3(backing, quality)
 
         vocals, band = _spectra(voice), _spectra(backing)
+        if taught:
+            vocals *= random_eq(random, 2.5, random.uniform(-1, 1))
         band *= mixing_eq(band, BACKING_BALANCE_DB, random) * random_eq(random, 2.5, random.uniform(-1, 1))
         if homemade or random.random() < 0.05:
             vocals[1] = band[1] = 0
@@ -84,39 +147,39 @@ class Mixer:
         )
         if random.random() < 0.02:
             band *= gain(random.uniform(-70, -20))
-        mix = vocals + band
         # A dry voice may stop at 8 kHz, and then the backing must too.
         if dry or random.random() < (0.3 if homemade else 0.05):
-            edge_hz = random.choice([4000, 5500, 8000 if dry else 11_000, 8000], p=[0.1, 0.1, 0.2, 0.6])
-            mix[..., edge_hz < FREQUENCIES_HZ] = vocals[..., edge_hz < FREQUENCIES_HZ] = 0
+            edge_hz = random.choice([4000, 5500, 8000 if dry else 11_000, 8000], p=[0.05, 0.05, 0.2, 0.7])
+            band[..., edge_hz < FREQUENCIES_HZ] = vocals[..., edge_hz < FREQUENCIES_HZ] = 0
+        return _Scene(vocals, band, pitch_hz)
 
-        if random.random() < 0.05:
-            pause = _stretch_of_frames(random)
-            mix[:, pause] = vocals[:, pause] = pitch_hz[pause] = 0
-        # Someone turns the volume up or down. The right masks stay the same.
-        volume = np.ones((CLIP_FRAMES, 1), np.float32)
-        if random.random() < 0.12:
-            volume[_stretch_of_frames(random)] = gain(random.uniform(-30, 40))
-
-        features = FeatureMaker(*random.random(2) > _CUE_DROPOUT).make(CueTracker().track(*mix * volume))
-        return Clip(*features, *_targets(mix, vocals), pitch_hz)
-
-    def _choose_takes(self, random: Generator) -> tuple[_Take, list[_Take]]:
+    def _choose_takes(self, random: Generator, taught: bool, homemade: bool) -> tuple[_Take, list[_Take]]:
         """A voice and one or two layers of backing, all in the same tuning, and at times of the same song."""
-        tuning = random.uniform(-0.5, 0.5)
+        material, tuning = self._material, random.uniform(-0.5, 0.5)
 
         def draw(corpus: Corpus, semitones: int) -> _Take:
             speed = 2 ** ((semitones + tuning) / 12)
             return _Take(*corpus.draw(random, _CLIP_S * speed), speed)
 
+        def layer() -> _Take:
+            from_a_song = material.unsung and not homemade and random.random() < 0.3
+            return draw(material.unsung if from_a_song else material.backing, random.integers(-3, 4))
+
         # The rare extreme shifts cover the sopranos and basses that the recordings lack.
-        extreme = random.random() < 0.05
-        lead = draw(self._voices, random.integers(-9, 21) if extreme else round(random.normal(0.5, 2.4)))
-        layers = [draw(self._backing, random.integers(-3, 4)) for _ in range(1 + (random.random() < 0.25))]
-        own_backing = self._backing.counterpart(lead.recording)
-        if own_backing and random.random() < 0.35:
+        extreme = not taught and random.random() < 0.05
+        semitones = random.integers(-9, 21) if extreme else round(random.normal(-0.5 if taught else 0.5, 2.2))
+        lead = draw(material.taught_voices if taught else material.voices, semitones)
+        layers = [layer() for _ in range(1 + (random.random() < 0.25))]
+        own_backing = material.backing.counterpart(lead.recording)
+        if own_backing and random.random() < (0.6 if homemade else 0.2):
             layers[0] = lead._replace(recording=own_backing)
         return lead, layers
+
+    def _room(self, random: Generator) -> Floats | None:
+        if not self._material.rooms:
+            return None
+        recording, _ = self._material.rooms.draw(random, 0)
+        return recording.excerpt(0, int(recording.duration_s * SAMPLE_RATE), random.uniform(1, 1.3))
 
 
 def _stretch_of_frames(random: Generator) -> slice:
@@ -124,7 +187,7 @@ def _stretch_of_frames(random: Generator) -> slice:
     return slice(max(first, 0), max(first + random.integers(30, CLIP_FRAMES // 2), 0))
 
 
-def _sing(take: _Take, random: Generator) -> tuple[Floats, Floats]:
+def _sing(take: _Take, random: Generator, quietest_rms: float) -> tuple[Floats, Floats]:
     """The dry voice and its pitch, with rests, so that the network hears singers come in and drop out."""
     audible = np.ones(CLIP_FRAMES, np.float32)
     if random.random() < 0.06:
@@ -134,20 +197,27 @@ def _sing(take: _Take, random: Generator) -> tuple[Floats, Floats]:
     whole = take.audio()
     dry = whole * np.interp(np.arange(_SAMPLES) / FRAMING.hop_samples, range(CLIP_FRAMES), audible)
     # What is left of a nearly silent take is room noise, which must not be turned up and called a voice.
-    if rms(dry) < max(0.2 * rms(whole), 1e-3):
+    if rms(dry) < max(0.2 * rms(whole), quietest_rms):
         return np.zeros_like(whole), np.zeros_like(audible)
-    first_s, step_s, labels_hz = _pitch_labels(take.recording)
-    times_s = take.start_s + take.speed * FRAMING.centres_s(CLIP_FRAMES, SAMPLE_RATE)
-    places = np.clip(np.round((times_s - first_s) / step_s).astype(int), 0, len(labels_hz) - 1)
-    return dry.astype(np.float32), np.float32(take.speed) * labels_hz[places] * audible
+    return dry.astype(np.float32), _pitch_hz(whole) * audible
 
 
-def _play(layers: list[_Take], random: Generator) -> Floats:
+def _pitch_hz(voice: Floats) -> Floats:
+    """Praat's pitch of a lone voice, for each frame."""
+    sound = parselmouth.Sound(
+        soxr.resample(voice.mean(axis=0), SAMPLE_RATE, _LABEL_RATE, quality="LQ"), _LABEL_RATE
+    )
+    pitch = sound.to_pitch_ac(HOP_S, float(PITCH_HZ[0]), _LABEL_CANDIDATES, pitch_ceiling=_HIGHEST_LABEL_HZ)
+    places = np.round((FRAMING.centres_s(CLIP_FRAMES, SAMPLE_RATE) - pitch.x1) / pitch.dx).astype(int)
+    return pitch.selected_array["frequency"].astype(np.float32).take(places, mode="clip")
+
+
+def _layered(layers: list[_Take], random: Generator) -> Floats:
     backing = np.zeros((2, _SAMPLES), np.float32)
     for index, take in enumerate(layers):
         audio = take.audio()
         backing += audio * (gain(index * random.uniform(-10, 0)) / rms(audio))
-    return produce_backing(backing, random)
+    return backing
 
 
 def _spectra(audio: Floats) -> Spectra:
@@ -164,12 +234,3 @@ def _targets(mix: Spectra, voice: Spectra) -> list[Floats]:
     ideal_masks = shared / (power + np.float32(1e-10) * frame_power)
     residual = np.maximum(voice_power - ideal_masks * shared, 0)
     return [power / frame_power, ideal_masks, residual / frame_power]
-
-
-@cache
-def _pitch_labels(recording: Recording) -> tuple[float, float, Floats]:
-    """Praat's pitch of a clean voice: the first time, the step, and the values."""
-    audio = recording.excerpt(0, int(max(recording.duration_s, 1) * SAMPLE_RATE)).mean(axis=0)
-    sound = parselmouth.Sound(soxr.resample(audio, SAMPLE_RATE, _LABEL_RATE, quality="LQ"), _LABEL_RATE)
-    pitch = sound.to_pitch_ac(HOP_S / 2, pitch_floor=float(PITCH_HZ[0]), pitch_ceiling=1100.0)
-    return pitch.x1, pitch.dx, pitch.selected_array["frequency"].astype(np.float32)

@@ -3,6 +3,8 @@
 Audio is stereo (2, samples) at the training rate. Spectra are (2, frames, bins) on the engine's framing.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 import pedalboard
 from numpy.random import Generator
@@ -24,12 +26,39 @@ VOICE_BALANCE_DB = np.array([-32, -18, -7, -5, -5, -10, -16, -22, -23, -28])
 BACKING_BALANCE_DB = np.array([-5, -5, -8, -11, -13, -14, -17, -21, -25, -26])
 
 
+# Gives a recorded impulse response, if there are any.
+Rooms = Callable[[Generator], Floats | None]
+
+
 def gain(db: float | np.ndarray) -> Floats:
     return np.float32(10) ** np.float32(db / 20)
 
 
 def rms(audio: np.ndarray) -> np.float32:
     return np.float32(np.sqrt(np.vdot(audio, audio).real / audio.size) + 1e-9)
+
+
+def is_mono(audio: Floats) -> bool:
+    return bool(rms(audio[0] - audio[1]) < 0.02 * rms(audio))
+
+
+def frame_powers(spectra: Spectra) -> Floats:
+    return (spectra.real**2 + spectra.imag**2).sum(axis=(0, 2))
+
+
+def hiss(shape: tuple[int, ...], random: Generator) -> Spectra:
+    """The spectra of an idle line input, relative to the music's level."""
+    noise = random.standard_normal((*shape, 2), np.float32).view(np.complex64)[..., 0]
+    return noise * gain(random.uniform(-75, -45))
+
+
+def move_to_one_side(vocals: Spectra, band: Spectra, random: Generator) -> None:
+    """Pan mid and side spectra in place, as on a record of the 1960s."""
+    position = np.float32(random.choice([-1, 1]) * min(random.uniform(0.3, 1.5), 1))
+    vocals[1] = position * vocals[0] + (1 - abs(position)) * vocals[1]
+    vocals /= np.sqrt(1 + position**2)
+    if random.random() < 0.3:
+        band[1] = -position * band[0] + (1 - abs(position)) * band[1]
 
 
 def random_eq(random: Generator, depth_db: float, tilt_db_per_octave: float = 0.0) -> Floats:
@@ -53,9 +82,9 @@ def mixing_eq(spectra: Spectra, usual_balance_db: np.ndarray, random: Generator)
     return gain(random.uniform(0.3, 1) * np.interp(_OCTAVES, centres, correction_db))
 
 
-def produce_voice(dry: Floats, random: Generator) -> Floats:
+def produce_voice(dry: Floats, random: Generator, rooms: Rooms) -> Floats:
     """Timbre first, then dynamics and distortion, then the extra voices, then the room."""
-    stereo_stem = rms(dry[0] - dry[1]) > 0.02 * rms(dry)
+    stereo_stem = not is_mono(dry)
     voice = _recolour(dry if stereo_stem else dry[:1], random)
     voice *= 0.1 / rms(voice)
     if random.random() < 0.08:
@@ -81,10 +110,12 @@ def produce_voice(dry: Floats, random: Generator) -> Floats:
             voice += gain(random.uniform(-12, 0)) * _pan(harmony, random.uniform(-0.9, 0.9))
     if random.random() < 0.25:
         voice += _echoes(centre, random)
-    return reverberate(voice, random, wet_db=random.uniform(-26, -7)) if random.random() < 0.7 else voice
+    return (
+        reverberate(voice, random, rooms, wet_db=random.uniform(-26, -7)) if random.random() < 0.7 else voice
+    )
 
 
-def produce_backing(backing: Floats, random: Generator) -> Floats:
+def produce_backing(backing: Floats, random: Generator, rooms: Rooms) -> Floats:
     backing = backing * (0.1 / rms(backing))
     if random.random() < 0.08:
         backing = np.tanh(backing * np.float32(random.uniform(4, 20)))
@@ -93,11 +124,18 @@ def produce_backing(backing: Floats, random: Generator) -> Floats:
         side = np.roll(mid, random.integers(100, 900)) * np.float32(random.uniform(0, 0.5))
     side *= random.choice([-1, 1]) * gain(random.uniform(-8, 4))
     backing = np.stack([mid + side, mid - side])
-    return reverberate(backing, random, wet_db=random.uniform(-18, -6)) if random.random() < 0.15 else backing
+    return (
+        reverberate(backing, random, rooms, wet_db=random.uniform(-18, -6))
+        if random.random() < 0.15
+        else backing
+    )
 
 
-def reverberate(audio: Floats, random: Generator, wet_db: float) -> Floats:
-    if random.random() < 0.4:
+def reverberate(audio: Floats, random: Generator, rooms: Rooms, wet_db: float) -> Floats:
+    recorded = rooms(random) if random.random() < 0.5 else None
+    if recorded is not None:
+        wet = signal.oaconvolve(audio.mean(axis=0, keepdims=True), recorded, axes=1)[:, : audio.shape[1]]
+    elif random.random() < 0.4:
         room = pedalboard.Reverb(random.uniform(0.2, 0.9), random.random(), 1.0, 0.0, random.uniform(0.5, 1))
         wet = room(audio, SAMPLE_RATE)
     else:

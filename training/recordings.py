@@ -4,7 +4,9 @@ import zlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import soundfile
@@ -56,24 +58,27 @@ class Recording:
 class Corpus:
     """The training or the validation part of some sources. No singer or song is in both."""
 
-    def __init__(self, sources: Sequence[Source], held_out: bool) -> None:
+    def __init__(self, sources: Sequence[Source], held_out: bool, stem: str = "*") -> None:
+        """`stem` picks the files of that name, such as "vocals"."""
         self._recordings: list[Recording] = []
         chances = []
         for source in sources:
             groups = _groups(source.folder)
             names = sorted(groups, key=lambda name: zlib.crc32(name.encode()))
             split = round(len(names) / _ONE_GROUP_HELD_OUT_IN)
-            chosen = [groups[name] for name in (names[:split] if held_out else names[split:])]
+            part = (groups[name] for name in (names[:split] if held_out else names[split:]))
+            picked = ([item for item in group if fnmatch(item.path.stem, stem)] for group in part)
+            chosen = [group for group in picked if group]
             # Four times the material is heard only twice as often: variety counts for more than length.
             shares = [np.sqrt(sum(recording.duration_s for recording in group)) for group in chosen]
             for group, share in zip(chosen, shares, strict=True):
                 self._recordings += group
                 chances += [source.weight * item.duration_s / share / sum(shares) for item in group]
-        if not chances:
-            folders = ", ".join(str(source.folder) for source in sources)
-            raise FileError(f"{folders}: too few singers or songs to hold one out; a folder needs at least 7")
         self._chances = np.array(chances) / sum(chances)
         self._by_name = {(item.name, item.samples): item for item in self._recordings}
+
+    def __bool__(self) -> bool:
+        return bool(self._recordings)
 
     def draw(self, random: np.random.Generator, needed_s: float) -> tuple[Recording, float]:
         """A recording and a start time in it."""
@@ -85,10 +90,42 @@ class Corpus:
         return self._by_name.get((stem.name, stem.samples))
 
 
+class Material(NamedTuple):
+    """All that clips are mixed from."""
+
+    voices: Corpus
+    backing: Corpus
+    taught_voices: Corpus  # split from finished songs, each with its accompaniment.wav beside it
+    unsung: Corpus  # the passages of those songs that have no voice
+    rooms: Corpus  # impulse responses
+
+    @classmethod
+    def gather(
+        cls,
+        voices: Sequence[Source],
+        backing: Sequence[Source],
+        songs: Sequence[Source] = (),
+        rooms: Sequence[Source] = (),
+        *,
+        held_out: bool,
+    ) -> "Material":
+        needed = Corpus(voices, held_out), Corpus(backing, held_out)
+        for corpus, sources in zip(needed, (voices, backing), strict=True):
+            if not corpus:
+                folders = ", ".join(str(source.folder) for source in sources)
+                raise FileError(
+                    f"{folders}: too few singers or songs to hold one out; a folder needs at least 7"
+                )
+        taught = Corpus(songs, held_out, "vocals"), Corpus(songs, held_out, "unsung")
+        return cls(*needed, *taught, Corpus(rooms, held_out))
+
+
 def _groups(folder: Path) -> dict[str, list[Recording]]:
     groups = defaultdict(list)
     for path in sorted(folder.rglob("*")):
-        if path.suffix.lower() in _SUFFIXES and not path.name.startswith("."):
+        if path.suffix.lower() in _SUFFIXES and not any(
+            part.startswith(".") for part in path.relative_to(folder).parts
+        ):
             try:
                 info = soundfile.info(path)
             except soundfile.LibsndfileError as error:

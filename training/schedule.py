@@ -9,7 +9,6 @@ from torch import nn
 # Streams, and frames of each. The backward pass starts afresh in every chunk, so it needs longer ones.
 CAUSAL_BATCH = (16, 32)
 OFFLINE_BATCH = (8, 96)
-_PEAK_LEARNING_RATE = 3e-3
 _WARM_UP_STEPS = 50
 _DECAY_SHARE = 0.6
 
@@ -31,11 +30,14 @@ class Schedule:
 
     causal_steps: int
     offline_steps: int
+    peak_learning_rate: float
 
     def at(self, step: int) -> Plan:
         offline = step >= self.causal_steps
         done, total = (step - self.causal_steps, self.offline_steps) if offline else (step, self.causal_steps)
-        rate = _PEAK_LEARNING_RATE * min(1, (done + 1) / _WARM_UP_STEPS, (1 - done / total) / _DECAY_SHARE)
+        rate = self.peak_learning_rate * min(
+            1, (done + 1) / _WARM_UP_STEPS, (1 - done / total) / _DECAY_SHARE
+        )
         batch, frames = OFFLINE_BATCH if offline else CAUSAL_BATCH
         return Plan(offline, batch, frames, rate, done + 1 == total)
 

@@ -1,6 +1,8 @@
 """Train the refiner of the `hybrid` method: python -m training.train --help"""
 
+import tomllib
 from pathlib import Path
+from typing import BinaryIO
 
 import click
 import torch
@@ -11,11 +13,12 @@ from streamsep.files.atomic import atomic_path
 from training.examples import Mixer
 from training.losses import squared_errors, total_loss
 from training.network import FORWARD_BLOCKS, Prediction, Refiner, empty_memory
-from training.recordings import Corpus, Source
+from training.recordings import Material, Source
 from training.schedule import Schedule, optimisers_for
 from training.streams import Streams, stack
 from training.weights import load_weights, save_weights
 
+_RECIPE_VERSION = 1
 _VALIDATION_SEED = 2**31
 _VALIDATION_BATCH = 8
 
@@ -43,33 +46,59 @@ def validation_sdr_db(model: Refiner, batches: list[dict[str, Tensor]], offline:
     return float(torch.cat(scores).mean())
 
 
-def _sources(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[Source]:
+def _read_recipe(context: click.Context, _option: click.Parameter, file: BinaryIO | None) -> None:
+    if file is None:
+        return
+    try:
+        recipe = tomllib.load(file)
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise click.BadParameter(f"{file.name}: {error}") from None
+    if recipe.pop("version", None) != _RECIPE_VERSION:
+        raise click.BadParameter(f"{file.name}: not a recipe of version {_RECIPE_VERSION}")
+    if unknown := set(recipe) - {option.name for option in context.command.params}:
+        raise click.BadParameter(f"{file.name}: there is no option {min(unknown)!r}")
+    context.default_map = recipe
+
+
+def _sources(context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[Source]:
     sources = []
     for value in values:
         folder, weight = (value, "1") if Path(value).exists() or "=" not in value else value.rsplit("=", 1)
-        sources.append(Source(Path(folder), click.FloatRange(0, min_open=True)(weight)))
+        sources.append(Source(context.params["corpus"] / folder, click.FloatRange(0, min_open=True)(weight)))
     return sources
 
 
-_FOLDERS = {"multiple": True, "required": True, "callback": _sources, "metavar": "DIR[=WEIGHT]"}
+_FOLDERS = {"multiple": True, "callback": _sources, "metavar": "DIR[=WEIGHT]"}
 
 
 @click.command(context_settings={"show_default": True})
-@click.option("--voices", **_FOLDERS, help="Isolated voices, one sub-folder for each singer. Repeatable.")
-@click.option("--backing", **_FOLDERS, help="Music with no voice, one sub-folder for each song. Repeatable.")
+@click.option(
+    "--recipe",
+    type=click.File("rb"),
+    is_eager=True,
+    expose_value=False,
+    callback=_read_recipe,
+    help="A TOML file of values for these options.",
+)
+@click.option("--corpus", type=Path, default=".", is_eager=True, help="Where the next four folders are.")
+@click.option("--voices", **_FOLDERS, required=True, help="Isolated voices, a sub-folder for each singer.")
+@click.option("--backing", **_FOLDERS, required=True, help="Music with no voice, a sub-folder for each song.")
+@click.option("--songs", **_FOLDERS, help="Finished songs, as training.teach splits them.")
+@click.option("--rooms", **_FOLDERS, help="Impulse responses, a sub-folder for each room.")
 @click.option(
     "--run", type=Path, required=True, help="Folder for refiner.npz and the checkpoint to resume from."
 )
 @click.option("--causal-steps", default=10_000, help="Steps for the live network.")
 @click.option("--offline-steps", default=2_000, help="Steps after those, for the backward pass.")
 @click.option("--start-from", type=Path, help="A weights file to fine-tune.")
+@click.option("--learning-rate", default=3e-3, help="At its peak.")
 @click.option("--seed", default=0)
 @click.option("--threads", default=1, help="Threads for the network.")
 @click.option("--workers", default=1, help="Processes that mix clips.")
 @click.option("--bfloat16", is_flag=True, help="Faster on processors that have it.")
 @click.option("--validation-clips", default=64)
 @click.option("--validate-every", default=500, help="In steps.")
-def main(**options: object) -> None:
+def main(corpus: Path, **options: object) -> None:
     """Train on voices and backing mixed on the fly. Run it again with the same --run to resume."""
     try:
         train(**options)
@@ -81,10 +110,13 @@ def train(
     *,
     voices: list[Source],
     backing: list[Source],
+    songs: list[Source],
+    rooms: list[Source],
     run: Path,
     causal_steps: int,
     offline_steps: int,
     start_from: Path | None,
+    learning_rate: float,
     seed: int,
     threads: int,
     workers: int,
@@ -104,12 +136,12 @@ def train(
     if start_from and not saved:
         load_weights(model, start_from)
 
-    held_out = Mixer(Corpus(voices, held_out=True), Corpus(backing, held_out=True), _VALIDATION_SEED)
+    held_out = Mixer(Material.gather(voices, backing, songs, rooms, held_out=True), _VALIDATION_SEED)
     clips = [held_out.clip(number) for number in range(validation_clips)]
     validation = [stack(clips[i : i + _VALIDATION_BATCH]) for i in range(0, len(clips), _VALIDATION_BATCH)]
-    mixer = Mixer(Corpus(voices, held_out=False), Corpus(backing, held_out=False), seed)
+    mixer = Mixer(Material.gather(voices, backing, songs, rooms, held_out=False), seed)
     streams = Streams(mixer, seed, workers, saved.get("streams"))
-    schedule = Schedule(causal_steps, offline_steps)
+    schedule = Schedule(causal_steps, offline_steps, learning_rate)
     best_sdr_db, losses = saved.get("best_sdr_db", -torch.inf), []
 
     for step in range(saved.get("step", 0), causal_steps + offline_steps):

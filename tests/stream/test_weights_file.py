@@ -44,7 +44,9 @@ def test_unusable_weights_are_refused(own_weights, arrays, message):
 
 @pytest.mark.parametrize(("method", "released_sdr_db"), [("hybrid", 2.7016), ("auto", 3.2806)])
 def test_version_1_weights_separate_as_they_did_when_released(monkeypatch, song, method, released_sdr_db):
-    monkeypatch.setenv(WEIGHTS_VARIABLE, str(Path(__file__).parents[2] / "training" / "refiner-version-1.npz"))
+    monkeypatch.setenv(
+        WEIGHTS_VARIABLE, str(Path(__file__).parents[2] / "training" / "refiner-version-1.npz")
+    )
     vocals, mix = song.vocals[:, 22050:], song.mix[:, 22050:]
     assert var_db(vocals, separate(mix, 44100, method).vocals) == pytest.approx(released_sdr_db, abs=0.005)
 

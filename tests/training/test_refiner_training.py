@@ -15,7 +15,7 @@ from streamsep.stream.refiner.features import FeatureMaker
 from streamsep.stream.refiner.weights import SHIPPED_WEIGHTS, read_weights
 from training import network, streams, train
 from training.examples import Mixer
-from training.recordings import Corpus, Source
+from training.recordings import Corpus, Material, Source
 from training.weights import load_weights
 
 
@@ -69,7 +69,7 @@ def test_no_singer_is_in_both_splits(folders):
 
 def test_clips_are_seeded_and_their_targets_are_consistent(folders):
     mixer = Mixer(
-        *(Corpus([Source(folders / kind)], held_out=False) for kind in ("voices", "backing")), seed=3
+        Material.gather([Source(folders / "voices")], [Source(folders / "backing")], held_out=False), 3
     )
     clips = [mixer.clip(number) for number in range(6)]
     assert all(np.isfinite(array).all() for clip in clips for array in clip)
