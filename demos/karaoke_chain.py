@@ -14,11 +14,11 @@ from pedalboard.io import AudioFile
 import streamsep
 
 
-def make_karaoke(song_path, output_path, vocal_level):
+def make_karaoke(song_path, output_path, vocal_level, strength):
     board = Pedalboard(
         [
             HighpassFilter(cutoff_frequency_hz=30),
-            streamsep.VocalRemover(vocal_level=vocal_level),
+            streamsep.VocalRemover(vocal_level=vocal_level, strength=strength),
             Reverb(room_size=0.3, wet_level=0.05, dry_level=0.4),
         ]
     )
@@ -39,10 +39,11 @@ parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("song", type=Path)
 parser.add_argument("output", type=Path)
 parser.add_argument("--vocal-level", type=float, default=0.0, help="try 0.2 for a guide vocal")
+parser.add_argument("--strength", type=float, default=1.0, help="try 3 to sing along")
 options = parser.parse_args()
 if options.output.exists():
     parser.error(f"{options.output} already exists")
 try:
-    make_karaoke(options.song, options.output, options.vocal_level)
+    make_karaoke(options.song, options.output, options.vocal_level, options.strength)
 except (streamsep.StreamsepError, ValueError, RuntimeError) as error:
     sys.exit(f"{options.song}: {error}")

@@ -32,6 +32,14 @@ class KeyShift(BridgedEffect[_HostedShifter]):
 
     A stream that starts shifted reports a latency of under 100 ms, which Pedalboard compensates, and keeps it
     until the next reset. One that starts at 0 reports none, and runs that much late while it is shifted.
+
+    `semitones` runs from -12 to 12, and is an attribute too. An octave up turns 440 Hz into 880:
+
+    >>> import numpy as np, streamsep
+    >>> tone = np.sin(2 * np.pi * 440 * np.arange(44100, dtype=np.float32) / 44100)
+    >>> shifted = streamsep.KeyShift(semitones=12)(tone, 44100)
+    >>> int(np.abs(np.fft.rfft(shifted)).argmax())
+    880
     """
 
     _parameter_names = ("semitones",)

@@ -1,15 +1,12 @@
 """The streaming engine as Pedalboard effects."""
 
-from numbers import Real
-
 from streamsep.audio import Floats
 from streamsep.dsp.ramp import Ramp
-from streamsep.errors import SettingError
 from streamsep.hosts.bridge import BridgedEffect
+from streamsep.levels import check_level
 from streamsep.methods import STREAMING_METHODS, check_method
 from streamsep.stream.engine import StreamSeparator
-
-MAX_LEVEL = 100.0
+from streamsep.strength import check_strength
 
 
 class _StemMixer:
@@ -18,7 +15,7 @@ class _StemMixer:
     _levels_reached: tuple[float, ...]
 
     def __init__(self, sample_rate: float, channels: int, method: str) -> None:
-        self.method, self.levels = method, (1.0, 1.0)
+        self.method, self.levels, self.strength = method, (1.0, 1.0), 1.0
         self._engine, self._engine_method = StreamSeparator(sample_rate, channels, method), method
         self._start_ramps()
 
@@ -27,6 +24,8 @@ class _StemMixer:
         return self._engine.latency_samples
 
     def process(self, block: Floats) -> Floats:
+        if self.strength != self._engine.strength:
+            self._engine.strength = self.strength
         vocals, accompaniment = stems = self._engine.process(block)
         if self.levels != self._levels_reached:
             for stem, ramp, level in zip(stems, self._ramps, self.levels, strict=True):
@@ -42,11 +41,11 @@ class _StemMixer:
         return vocal_level * vocals + accompaniment_level * accompaniment
 
     def reset(self) -> None:
-        if self.method == self._engine_method:
-            self._engine.reset()
-        else:
+        if self.method != self._engine_method:
             self._engine = StreamSeparator(self._engine.sample_rate, self._engine.channels, self.method)
             self._engine_method = self.method
+        self._engine.strength = self.strength  # before the reset, so that it holds from the first sample
+        self._engine.reset()
         self._start_ramps()
 
     def _start_ramps(self) -> None:
@@ -55,10 +54,11 @@ class _StemMixer:
 
 
 class _VocalEffect(BridgedEffect[_StemMixer]):
-    _parameter_names = ("vocal_level", "accompaniment_level", "method")
+    _parameter_names = ("vocal_level", "accompaniment_level", "method", "strength")
 
-    def __init__(self, vocal_level: float, accompaniment_level: float, method: str) -> None:
+    def __init__(self, vocal_level: float, accompaniment_level: float, method: str, strength: float) -> None:
         self.vocal_level, self.accompaniment_level, self.method = vocal_level, accompaniment_level, method
+        self.strength = strength
 
     @property
     def vocal_level(self) -> float:
@@ -67,7 +67,7 @@ class _VocalEffect(BridgedEffect[_StemMixer]):
 
     @vocal_level.setter
     def vocal_level(self, level: float) -> None:
-        self._vocal_level = _checked_level("vocal_level", level)
+        self._vocal_level = check_level(level, "vocal_level")
 
     @property
     def accompaniment_level(self) -> float:
@@ -76,7 +76,7 @@ class _VocalEffect(BridgedEffect[_StemMixer]):
 
     @accompaniment_level.setter
     def accompaniment_level(self, level: float) -> None:
-        self._accompaniment_level = _checked_level("accompaniment_level", level)
+        self._accompaniment_level = check_level(level, "accompaniment_level")
 
     @property
     def method(self) -> str:
@@ -88,37 +88,66 @@ class _VocalEffect(BridgedEffect[_StemMixer]):
         check_method(method, STREAMING_METHODS)
         self._method = method
 
+    @property
+    def strength(self) -> float:
+        """1 is the most faithful split; more counts more of the mix as voice. A change glides."""
+        return self._strength
+
+    @strength.setter
+    def strength(self, strength: float) -> None:
+        self._strength = check_strength(strength)
+
     def _prepare(self, sample_rate: float, channels: int) -> _StemMixer:
         return _StemMixer(sample_rate, channels, self._method)
 
     def _update(self, processor: _StemMixer) -> None:
         processor.levels = self._vocal_level, self._accompaniment_level
-        processor.method = self._method
+        processor.method, processor.strength = self._method, self._strength
 
 
 class VocalRemover(_VocalEffect):
     """A Pedalboard effect that takes the singing voice out of mono or stereo music.
 
-    board = pedalboard.Pedalboard([streamsep.VocalRemover(), pedalboard.Reverb()])
-    karaoke = board(audio, 44100)
+    `vocal_level` and `accompaniment_level` are linear gains, from 0 to 100. `method` is "auto", "hybrid" or
+    "online-nmf". `strength` runs from 1, the most faithful split, to 10; more takes more voice out, and some
+    band with it. Each is an attribute too, and can be set while the effect plays.
+
+    >>> import pedalboard, streamsep
+    >>> with pedalboard.io.AudioFile("song.wav") as song:
+    ...     audio = song.read(2 * 44100)
+    >>> board = pedalboard.Pedalboard([streamsep.VocalRemover(strength=3), pedalboard.Reverb()])
+    >>> board(audio, 44100).shape
+    (2, 88200)
     """
 
     def __init__(
-        self, vocal_level: float = 0.0, accompaniment_level: float = 1.0, method: str = "auto"
+        self,
+        vocal_level: float = 0.0,
+        accompaniment_level: float = 1.0,
+        method: str = "auto",
+        strength: float = 1.0,
     ) -> None:
-        super().__init__(vocal_level, accompaniment_level, method)
+        super().__init__(vocal_level, accompaniment_level, method, strength)
 
 
 class VocalIsolator(_VocalEffect):
-    """A Pedalboard effect that keeps only the singing voice: what VocalRemover takes out."""
+    """A Pedalboard effect that keeps only the singing voice: what VocalRemover takes out.
+
+    Its parameters are VocalRemover's, with the two linear gains the other way round by default.
+
+    >>> import pedalboard, streamsep
+    >>> with pedalboard.io.AudioFile("song.wav") as song:
+    ...     audio = song.read(2 * 44100)
+    >>> echoing_voice = pedalboard.Chain([streamsep.VocalIsolator(), pedalboard.Delay(0.3)])
+    >>> pedalboard.Mix([echoing_voice, streamsep.VocalRemover()])(audio, 44100).shape
+    (2, 88200)
+    """
 
     def __init__(
-        self, vocal_level: float = 1.0, accompaniment_level: float = 0.0, method: str = "auto"
+        self,
+        vocal_level: float = 1.0,
+        accompaniment_level: float = 0.0,
+        method: str = "auto",
+        strength: float = 1.0,
     ) -> None:
-        super().__init__(vocal_level, accompaniment_level, method)
-
-
-def _checked_level(name: str, level: float) -> float:
-    if not (isinstance(level, Real) and 0 <= float(level) <= MAX_LEVEL):
-        raise SettingError(f"{name} must be a linear gain from 0 to {MAX_LEVEL:g}, not {level!r}")
-    return float(level)
+        super().__init__(vocal_level, accompaniment_level, method, strength)

@@ -89,6 +89,24 @@ def test_a_change_of_level_is_ramped():
     assert_same(fade, np.maximum(1 - np.arange(1, 4411) / 882, 0))
 
 
+def test_strength_holds_from_the_first_sample(music, stems):
+    vocals, accompaniment = engine_stems(music, strength=4)
+    assert np.abs(vocals - stems[0]).max() > 0.01
+    assert_same(VocalIsolator(strength=4)(music, RATE), vocals)
+    effect = VocalRemover(method="online-nmf")
+    effect(music[:, :5000], RATE)
+    effect.method, effect.strength = "auto", 4
+    assert_same(effect(music, RATE), accompaniment)
+
+
+def test_a_change_of_strength_glides_as_in_the_engine(music):
+    effect, engine = VocalRemover(), StreamSeparator(RATE, 2)
+    for block, strength in zip(np.split(music, 2, axis=1), (1, 5), strict=True):
+        effect.strength = engine.strength = strength
+        played, expected = effect(block, RATE, reset=False), engine.process(block).accompaniment
+    assert_same(played, expected)
+
+
 def test_a_change_of_method_waits_for_a_reset(music, stems):
     effect = VocalRemover()
     first = effect(music[:, :20000], RATE, reset=False)
@@ -99,14 +117,20 @@ def test_a_change_of_method_waits_for_a_reset(music, stems):
 
 
 def test_they_look_like_pedalboards_own_effects():
-    effect = VocalRemover(0.5, method="online-nmf")
+    effect = VocalRemover(0.5, method="online-nmf", strength=2)
     assert isinstance(effect, pedalboard.Plugin)
     assert effect.is_effect
     assert re.fullmatch(
-        r"<streamsep.VocalRemover vocal_level=0.5 accompaniment_level=1.0 method='online-nmf' at 0x\w+>",
+        r"<streamsep.VocalRemover vocal_level=0.5 accompaniment_level=1.0 method='online-nmf' "
+        r"strength=2.0 at 0x\w+>",
         repr(effect),
     )
-    assert VocalIsolator().parameters == {"vocal_level": 1, "accompaniment_level": 0, "method": "auto"}
+    assert VocalIsolator().parameters == {
+        "vocal_level": 1,
+        "accompaniment_level": 0,
+        "method": "auto",
+        "strength": 1,
+    }
     assert pickle.loads(pickle.dumps(effect)).parameters == effect.parameters
     with pytest.raises(AttributeError, match="vocal_level"):
         effect.vocal_gain = 1
@@ -120,6 +144,7 @@ def test_they_look_like_pedalboards_own_effects():
         ("accompaniment_level", float("inf")),
         ("accompaniment_level", "1"),
         ("method", "casa"),
+        ("strength", 0.5),
     ],
 )
 def test_bad_parameters_are_refused(name, value):
