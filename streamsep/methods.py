@@ -6,7 +6,8 @@ from streamsep.errors import SettingError
 
 STREAMING_METHODS = ("auto", "hybrid", "online-nmf")
 PAPER_METHODS = ("pitch-nmf", "sinusoidal", "binary-mask", "multistage-nmf", "component-nmf", "casa")
-METHODS = STREAMING_METHODS + PAPER_METHODS
+WHOLE_FILE_METHODS = ("demucs", *PAPER_METHODS)
+METHODS = STREAMING_METHODS + WHOLE_FILE_METHODS
 
 
 def check_method(method: str, choices: Sequence[str] = METHODS) -> None:

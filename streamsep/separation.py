@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from streamsep.audio import Floats, Stems, as_channels, check_format, silence_bad_samples
 from streamsep.dsp.queue import SampleQueue
 from streamsep.errors import SettingError
-from streamsep.methods import PAPER_METHODS, check_method
+from streamsep.methods import WHOLE_FILE_METHODS, check_method
 from streamsep.offline.estimates import estimated_chunks
 from streamsep.offline.strengthening import strengthened
-from streamsep.papers.registry import paper_vocals
+from streamsep.registry import whole_file_vocals
 from streamsep.stream.frames import FrameCodec
 from streamsep.strength import check_strength
 
@@ -74,7 +74,7 @@ def separate_blocks(
     check_format(sample_rate, channels)
     check_method(method)
     check_strength(strength)
-    if settings and method not in PAPER_METHODS:
+    if settings and method not in WHOLE_FILE_METHODS:
         raise SettingError(f"method {method!r} has no setting {next(iter(settings))!r}")
     waiting_mix = SampleQueue(channels)
 
@@ -83,8 +83,8 @@ def separate_blocks(
             waiting_mix.push(block)
             yield block
 
-    if method in PAPER_METHODS:
-        vocal_blocks = paper_vocals(remembered_blocks(), sample_rate, channels, method, settings)
+    if method in WHOLE_FILE_METHODS:
+        vocal_blocks = whole_file_vocals(remembered_blocks(), sample_rate, channels, method, settings)
     else:
         vocal_blocks = _model_vocals(remembered_blocks(), sample_rate, channels, method, strength)
 
@@ -95,7 +95,7 @@ def separate_blocks(
             if mix.size:
                 yield Stems(vocals, mix - vocals)
 
-    if method in PAPER_METHODS and strength > 1:
+    if method in WHOLE_FILE_METHODS and strength > 1:
         return strengthened(stems(), sample_rate, channels, strength)
     return stems()
 

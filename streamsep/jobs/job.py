@@ -31,7 +31,7 @@ class Request:
         check_method(self.method)
         check_span(self.start_s, self.duration_s)
         if self.settings:
-            from streamsep.papers.registry import check_settings
+            from streamsep.registry import check_settings
 
             check_settings(self.method, self.settings)
 

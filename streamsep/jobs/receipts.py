@@ -19,7 +19,7 @@ from streamsep.files.formats import FORMATS
 from streamsep.files.reading import open_audio
 from streamsep.files.tags import read_maker
 from streamsep.jobs.job import STEMS, Job, Request
-from streamsep.papers.registry import describe_settings
+from streamsep.registry import describe_settings
 
 _VERSION = 1
 _DIGEST_CHARACTERS = 20

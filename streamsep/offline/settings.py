@@ -1,5 +1,7 @@
-"""Declaring, checking and parsing the settings of the paper methods."""
+"""Declaring, checking and parsing the settings of the methods that have any."""
 
+import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
@@ -53,6 +55,20 @@ def choice(default: str, choices: Sequence[str], meaning: str) -> Any:
         return isinstance(value, str) and value in choices
 
     return setting(default, Rule(meaning, f"one of {', '.join(choices)}", accepts, str))
+
+
+def matching(default: str, pattern: str, allowed: str, meaning: str) -> Any:
+    def accepts(value: Any) -> bool:
+        return isinstance(value, str) and re.fullmatch(pattern, value) is not None
+
+    return setting(default, Rule(meaning, allowed, accepts, str))
+
+
+def optional_path(kind: str, meaning: str) -> Any:
+    def accepts(value: Any) -> bool:
+        return value is None or isinstance(value, str | os.PathLike)
+
+    return setting(None, Rule(meaning, f"the path of {kind}", accepts, str))
 
 
 def within(kind: Any, low: float, high: float) -> Callable[[Any], bool]:

@@ -6,7 +6,7 @@ import pytest
 import streamsep
 from streamsep.errors import SettingError
 from streamsep.methods import PAPER_METHODS
-from streamsep.papers.registry import describe_settings, paper_vocals, parse_settings
+from streamsep.registry import describe_settings, parse_settings, whole_file_vocals
 
 
 @pytest.mark.parametrize("method", PAPER_METHODS)
@@ -55,7 +55,7 @@ def test_bad_text_is_explained(method, pair, message):
 )
 def test_bad_values_are_refused_before_any_audio_is_read(settings):
     with pytest.raises(SettingError, match=next(iter(settings))):
-        paper_vocals(iter(()), 16_000, 1, "pitch-nmf", settings)
+        whole_file_vocals(iter(()), 16_000, 1, "pitch-nmf", settings)
 
 
 def test_settings_reach_the_method():

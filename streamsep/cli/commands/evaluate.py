@@ -58,7 +58,7 @@ def command(
     from streamsep.cli.progress import progress_bar, say
     from streamsep.evaluation import report
     from streamsep.evaluation.runs import Contenders, evaluate_folder
-    from streamsep.papers.registry import check_takes_pitch_track, parse_settings
+    from streamsep.registry import check_takes_pitch_track, parse_settings
 
     if pitch_labels:
         for method in methods:

@@ -84,7 +84,7 @@ def command(inputs: tuple[str, ...], method: str, **options: Any) -> None:
 def _settings(method: str, pairs: tuple[str, ...], pitch_path: str | None, start_s: float) -> dict[str, Any]:
     if not pairs and pitch_path is None:
         return {}
-    from streamsep.papers.registry import check_takes_pitch_track, parse_settings
+    from streamsep.registry import check_takes_pitch_track, parse_settings
 
     settings = parse_settings(method, pairs)
     if pitch_path is not None:
@@ -97,7 +97,7 @@ def _settings(method: str, pairs: tuple[str, ...], pitch_path: str | None, start
 
 
 def _list_settings(method: str) -> None:
-    from streamsep.papers.registry import describe_settings
+    from streamsep.registry import describe_settings
 
     settings = describe_settings(method)
     for name, default, rule in settings:

@@ -4,17 +4,10 @@ import os
 from dataclasses import dataclass
 
 from streamsep.errors import SettingError
-from streamsep.offline.settings import CheckedSettings, Rule, count, number, setting, switch
+from streamsep.offline.settings import CheckedSettings, count, number, optional_path, switch
 
 # Every stage listens at this rate. Only the resynthesis works at the recording's own.
 ANALYSIS_RATE_HZ = 16_000
-
-_DETECTOR_FILE = Rule(
-    "a singing detector of your own training, instead of the shipped one",
-    "the path of an .npz file",
-    lambda value: value is None or isinstance(value, str | os.PathLike),
-    str,
-)
 
 
 def samples_in(duration_ms: float) -> int:
@@ -27,7 +20,9 @@ class Settings(CheckedSettings):
     segment_s: float = number(20, 2, 60, "length of the pieces that a song is processed in")
 
     detect_singing: bool = switch(True, "look for the voice only where the singing detector hears one")
-    detector_file: str | os.PathLike[str] | None = setting(None, _DETECTOR_FILE)  # noqa: RUF009
+    detector_file: str | os.PathLike[str] | None = optional_path(
+        "an .npz file", "a singing detector of your own training, instead of the shipped one"
+    )
     change_window_ms: float = number(16, 4, 100, "window of the spectral change detector")
     change_median_ms: float = number(100, 20, 2000, "span of the median that a change must stand out from")
     change_factor: float = number(1.5, 1, 10, "how many times that median a change must be")

@@ -1,4 +1,4 @@
-"""The way in to the methods that come from papers.
+"""The way in to the methods that need a whole file, and to their settings.
 
 A method's module has a frozen dataclass `Settings`, derived from `CheckedSettings`, and a function
 `vocals(blocks, sample_rate, channels, settings)` that yields the voice, aligned with the blocks.
@@ -16,16 +16,17 @@ from streamsep.offline.settings import CheckedSettings, Rule
 
 # Imported on first use, so that one method does not pay for the others' libraries.
 _MODULE_OF = {
-    "pitch-nmf": "pitch_nmf.subtraction",
-    "sinusoidal": "pitch_nmf.sinusoidal",
-    "binary-mask": "pitch_nmf.binary_mask",
-    "multistage-nmf": "multistage_nmf",
-    "component-nmf": "component_nmf",
-    "casa": "casa",
+    "demucs": "offline.demucs",
+    "pitch-nmf": "papers.pitch_nmf.subtraction",
+    "sinusoidal": "papers.pitch_nmf.sinusoidal",
+    "binary-mask": "papers.pitch_nmf.binary_mask",
+    "multistage-nmf": "papers.multistage_nmf",
+    "component-nmf": "papers.component_nmf",
+    "casa": "papers.casa",
 }
 
 
-def paper_vocals(
+def whole_file_vocals(
     blocks: Iterable[Floats], sample_rate: float, channels: int, method: str, settings: Mapping[str, Any]
 ) -> Iterator[Floats]:
     """The voice in `blocks`, aligned with them and of their total length. Checks `settings` at once."""
