@@ -23,7 +23,7 @@ class BssScores(NamedTuple):
 
 
 def var_db(true: Floats, estimate: Floats) -> float:
-    """Virtanen's vocal-to-accompaniment ratio (equation 13): true energy over the energy of the error."""
+    """Plain SDR: true energy over that of the error. Virtanen calls it VAR (equation 13)."""
     return _ratio_db(_power(true), _power(true - estimate))
 
 

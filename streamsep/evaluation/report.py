@@ -4,15 +4,16 @@ import json
 import math
 
 from streamsep.evaluation.scoring import Scores, mean_scores
+from streamsep.text import printable
 
 Results = dict[str, dict[str, Scores]]
 
 _JSON_VERSION = 1
 _HEADINGS = {
-    "var_db": "VAR dB",
+    "var_db": "plain SDR dB",
     "psnr_db": "PSNR dB",
     "pitch_error_hz": "pitch Hz",
-    "sdr_db": "SDR dB",
+    "sdr_db": "BSS Eval SDR dB",
     "sir_db": "SIR dB",
     "sar_db": "SAR dB",
     "nsdr_db": "NSDR dB",
@@ -28,7 +29,7 @@ def as_table(results: Results) -> str:
             rows.append(
                 [
                     method,
-                    song,
+                    printable(song),
                     *("-" if math.isnan(scores[key]) else f"{scores[key]:.2f}" for key in _HEADINGS),
                 ]
             )

@@ -24,6 +24,7 @@ class Contenders:
     estimates: Path | None = None
     voice_db: float | None = None
     use_pitch_labels: bool = False
+    strength: float = 1.0
 
 
 def evaluate_folder(
@@ -62,4 +63,7 @@ def _score_song(song: Song, place: Path, contenders: Contenders) -> Iterator[tup
     if estimate is not None:
         yield "estimates", scorer.score(estimate)
     for method, settings in contenders.methods.items():
-        yield method, scorer.score(separate_song(song, method, contenders.use_pitch_labels, **settings))
+        stems = separate_song(
+            song, method, contenders.use_pitch_labels, strength=contenders.strength, **settings
+        )
+        yield method, scorer.score(stems)

@@ -40,7 +40,7 @@ def test_a_table_of_songs_and_their_mean(true, tmp_path):
         line.split() for line in evaluate(true.parent, "--estimates", tmp_path / "made").stdout.splitlines()
     ]
     assert [row[1:3] for row in rows] == [
-        ["song", "VAR"],
+        ["song", "plain"],
         ["a", "20.00"],
         ["more/b", "40.00"],
         ["mean", "30.00"],
@@ -90,6 +90,19 @@ def test_an_estimate_that_does_not_fit_is_explained(true, tmp_path, stems, messa
     assert message in result.stderr
 
 
+def test_strength_reaches_the_method(true):
+    plain, strong = (means(true, "--method", "online-nmf", "--strength", n)["online-nmf"] for n in (1, 5))
+    assert strong["accompaniment_sir_db"] > plain["accompaniment_sir_db"] + 1
+
+
+def test_a_songs_name_stays_text(tmp_path):
+    song = write(tmp_path / "red\x1b[31m", vocals=VOICE, accompaniment=BAND)
+    table = evaluate(song, "--estimates", song).stdout
+    assert "red" in table
+    assert "[31m" in table
+    assert "\x1b" not in table
+
+
 def test_a_bad_song_does_not_stop_the_others(true):
     (write(true.parent / "0", accompaniment=BAND) / "vocals.wav").write_text("not audio")
     result = evaluate(true.parent, "--method", "binary-mask", "--json")
@@ -107,6 +120,8 @@ def test_a_bad_song_does_not_stop_the_others(true):
         ["--estimates", "made", "--voice-db", "0"],
         ["--estimates", "made", "--set", "partials=3"],
         ["--voice-db", "nan"],
+        ["--strength", "0"],
+        ["--estimates", "made", "--strength", "2"],
     ],
 )
 def test_wrong_usage(true, options):

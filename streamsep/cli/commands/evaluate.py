@@ -4,7 +4,9 @@ from pathlib import Path
 
 import click
 
+from streamsep.cli.options import strength_option
 from streamsep.methods import METHODS
+from streamsep.strength import check_strength
 
 _LARGEST_VOICE_DB = 60
 
@@ -26,6 +28,7 @@ _LARGEST_VOICE_DB = 60
 @click.option(
     "--set", "pairs", metavar="NAME=VALUE", multiple=True, help="A setting of the methods; repeatable."
 )
+@strength_option()
 @click.option(
     "--voice-db", type=float, metavar="DB", help="Remix first, with the voice this far above the backing."
 )
@@ -38,6 +41,7 @@ def command(
     estimates: Path | None,
     methods: tuple[str, ...],
     pairs: tuple[str, ...],
+    strength: float,
     voice_db: float | None,
     pitch_labels: bool,
     as_json: bool,
@@ -45,13 +49,16 @@ def command(
     """Score separated vocals against true stems.
 
     SONGS is a folder with audio files named vocals and accompaniment, or a folder of such folders.
+
+    Plain SDR is the true voice's energy over that of the error. BSS Eval SDR first forgives a gain or a short
+    filter, and SIR, SAR and NSDR are BSS Eval's too.
     """
     if estimates is None:
         methods = methods or ("auto",)
     elif voice_db is not None:
         raise click.UsageError("--voice-db changes the mix, so it cannot be used with --estimates")
-    if (pairs or pitch_labels) and not methods:
-        raise click.UsageError("--set and --pitch-labels need a --method")
+    if (pairs or pitch_labels or strength != 1) and not methods:
+        raise click.UsageError("--set, --strength and --pitch-labels need a --method")
     if voice_db is not None and not abs(voice_db) <= _LARGEST_VOICE_DB:
         raise click.UsageError(f"--voice-db must be from -{_LARGEST_VOICE_DB} to {_LARGEST_VOICE_DB}")
 
@@ -68,6 +75,7 @@ def command(
         estimates=estimates,
         voice_db=voice_db,
         use_pitch_labels=pitch_labels,
+        strength=check_strength(strength),
     )
     failures = []
 
