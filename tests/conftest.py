@@ -44,8 +44,15 @@ def shared_data():
     return folder
 
 
+def pytest_xdist_auto_num_workers(config):
+    """The whole suite runs on up to four cores. A few named tests are quicker in one process."""
+    if config.args_source is pytest.Config.ArgsSource.ARGS:
+        return 0
+    return min(os.cpu_count() or 1, 4)
+
+
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("STREAMSEP_FORBID_SKIPS") and reporter.stats.get("skipped"):
+    if os.environ.get("STREAMSEP_FORBID_SKIPS") and reporter and reporter.stats.get("skipped"):
         reporter.write_line("\nSTREAMSEP_FORBID_SKIPS is set, so the skipped tests fail this run")
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
