@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
-from streamsep.jobs.job import STEMS
+from streamsep.files.formats import FORMATS
+from streamsep.jobs.job import STEM_SYNONYMS, STEMS
 from streamsep.levels import MAX_LEVEL
 from streamsep.methods import METHODS
+from streamsep.strength import MAX_STRENGTH, MIN_STRENGTH, check_strength
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
-
-_STEM_SYNONYMS = {"instrumental": "accompaniment"}
 
 
 def seconds(text: str) -> float:
@@ -35,7 +35,7 @@ def _kbps(text: str) -> int:
 
 class _Stem(click.Choice[str]):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        return super().convert(_STEM_SYNONYMS.get(value, value), param, ctx)
+        return super().convert(STEM_SYNONYMS.get(value, value), param, ctx)
 
 
 def time_option(*names: str, help: str, default: str | None = None) -> Decorator:
@@ -56,12 +56,14 @@ def vocal_level_option(default: float | None = 0.0, default_in_words: str | None
     )
 
 
-def strength_option(default: float = 1.0) -> Decorator:
+def strength_option(default: float | None = 1.0, default_in_words: str | None = None) -> Decorator:
     return click.option(
         "--strength",
-        type=float,
+        type=click.FloatRange(MIN_STRENGTH, MAX_STRENGTH),
+        callback=lambda _context, _option, value: value and check_strength(value),  # a range lets NaN through
         metavar="N",
         default=default,
+        show_default=default_in_words or True,
         help="1 is the most faithful split; more takes more voice out, and some band with it.",
     )
 
@@ -69,7 +71,7 @@ def strength_option(default: float = 1.0) -> Decorator:
 def method_option(choices: Sequence[str] = METHODS, purpose: str = "How to separate") -> Decorator:
     advice = {
         "auto": "Keep auto for most music.",
-        "demucs": "demucs gives the best stems, but is far slower and installed apart.",
+        "demucs": "demucs gives the best stems, at about real time; it needs the demucs extra.",
         "hybrid": "hybrid is what plays live.",
         "online-nmf": "online-nmf is lighter and rougher.",
         "casa": "The others reproduce papers, for study.",
@@ -89,6 +91,10 @@ audio_track_option: Decorator = click.option(
     type=click.IntRange(min=1),
     metavar="N",
     help="Which sound track of a file that has several, counting from 1.",
+)
+duration_option = time_option("--duration", help="Take only this much")
+format_option: Decorator = click.option(
+    "--format", type=click.Choice(FORMATS, case_sensitive=False), default="wav", help="File format."
 )
 bit_depth_option: Decorator = click.option(
     "--bit-depth", type=int, help="wav: 16, 24 or 32 (float, the default). flac: 16 or 24 (default)."

@@ -3,7 +3,7 @@
 import os
 import secrets
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -27,16 +27,13 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
 def staged_path(path: PathLike) -> Iterator[Path]:
     """Like `atomic_path`, for a block that does other work too: its exceptions pass unchanged."""
     final = Path(path)
-    # A checksum stands for the name, which may already be as long as the file system allows.
-    prefix = f".partial-{zlib.crc32(os.fsencode(final.name)):08x}-"
-    temporary = final.parent / f"{prefix}{secrets.token_hex(4)}{final.suffix}"
-    new_folders = [folder for folder in final.parents if not os.path.lexists(folder)]
+    temporary = final.parent / f"{_partial_prefix(final)}{secrets.token_hex(4)}{final.suffix}"
+    new_folders = missing_folders(final)
     try:
         with write_errors(path):
             _refuse_device(final)
             final.parent.mkdir(parents=True, exist_ok=True)
-            for left_by_killed_run in final.parent.glob(f"{prefix}*"):
-                left_by_killed_run.unlink(missing_ok=True)
+            remove_unfinished(final)  # left by a run that was killed
             temporary.touch()
         yield temporary
         with write_errors(path):
@@ -44,11 +41,27 @@ def staged_path(path: PathLike) -> Iterator[Path]:
                 os.fsync(file.fileno())  # else a power cut could keep the rename and lose the data
             temporary.replace(final)
     except BaseException:
-        with suppress(OSError):
-            temporary.unlink(missing_ok=True)
-            for folder in new_folders:
-                folder.rmdir()
+        remove_unfinished(final, new_folders)
         raise
+
+
+def missing_folders(path: Path) -> list[Path]:
+    """Those that writing `path` will make, the deepest first."""
+    return [folder for folder in path.parents if not os.path.lexists(folder)]
+
+
+def remove_unfinished(path: Path, new_folders: Iterable[Path] = ()) -> None:
+    """Remove the temporary files of `path`, and then those of `new_folders` that are empty."""
+    with suppress(OSError):
+        for temporary in path.parent.glob(f"{_partial_prefix(path)}*"):
+            temporary.unlink(missing_ok=True)
+        for folder in new_folders:
+            folder.rmdir()
+
+
+def _partial_prefix(path: Path) -> str:
+    # A checksum stands for the name, which may already be as long as the file system allows.
+    return f".partial-{zlib.crc32(os.fsencode(path.name)):08x}-"
 
 
 @contextmanager
@@ -68,12 +81,14 @@ def write_text(path: PathLike, text: str) -> None:
         temporary.write_text(text, encoding="utf-8")
 
 
-def file_identity(path: PathLike) -> tuple[int, int] | None:
+def file_identity(path: PathLike) -> tuple[int, int] | str | None:
     """What all the names and links of one file have in common, or None if there is no such file."""
     try:
         status = Path(path).stat()
     except OSError:
         return None
+    if status.st_ino == 0:  # some network drives on Windows number no file
+        return os.path.normcase(os.path.realpath(path))
     return status.st_dev, status.st_ino
 
 

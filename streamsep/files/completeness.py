@@ -5,7 +5,12 @@ import struct
 from collections.abc import Callable
 from typing import NamedTuple
 
+from mutagen import MutagenError
 from mutagen.mp3 import BitrateMode, HeaderNotFoundError, MPEGInfo
+from mutagen.ogg import OggPage
+
+from streamsep.errors import FileError
+from streamsep.files.wav_reading import is_placeholder
 
 _ASF_HEADER = bytes.fromhex("3026b2758e66cf11")
 _ASF_FILE_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
@@ -16,6 +21,7 @@ _MPEG2_RATES_KBPS = (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 16
 _LONGEST_OGG_PAGE_BYTES = 27 + 255 + 255 * 255
 _TRANSPORT_PACKET_BYTES = 188
 _UNKNOWN_SIZE = 0xFFFFFFFF
+_LARGEST_TOLERATED_LOSS = 0.15
 
 _Read = Callable[[int, int], bytes]
 
@@ -26,10 +32,32 @@ class Survey(NamedTuple):
     mp3_length_s: float
     ends_abruptly: bool
     is_chained_ogg: bool
+    is_single_page_ogg: bool
+    share_present: float  # of the bytes that the file declares
 
 
-def is_cut_off(file: io.BufferedReader) -> bool:
-    """Compare the file's size with what its structure declares. False where it declares nothing."""
+def judge_loss(name: str, held_s: float, promised_s: float, start_s: float = 0.0, *, remedy: str) -> str:
+    """The warning for sound that ends at `held_s`. A large loss raises FileError instead, with `remedy`."""
+    finding = f"{name}: is cut off after {held_s:.1f} s"
+    if round(promised_s, 1) > round(held_s, 1):
+        finding += f" of {promised_s:.1f}"
+    if promised_s - held_s > _LARGEST_TOLERATED_LOSS * (promised_s - start_s):
+        raise FileError(f"{finding}; {remedy}")
+    return finding
+
+
+def survey_file(file: io.BufferedReader) -> Survey:
+    return Survey(
+        _stated_mp3_length_s(file),
+        _ends_abruptly(file),
+        _is_chained_ogg(file),
+        _is_single_page_ogg(file),
+        _share_present(file),
+    )
+
+
+def _share_present(file: io.BufferedReader) -> float:
+    """The file's size over what its structure declares: 1 if nothing, and just under 1 if only "more"."""
 
     def read(offset: int, count: int) -> bytes:
         file.seek(offset)
@@ -40,18 +68,16 @@ def is_cut_off(file: io.BufferedReader) -> bool:
     try:
         if head.startswith(b"OggS"):
             page = _last_ogg_page(file)
-            return len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])
-        if head.startswith(b"FLV"):  # ends with the size of its last tag
+            is_cut = len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])
+        elif head.startswith(b"FLV"):  # ends with the size of its last tag
             tag_bytes = int.from_bytes(read(size - 4, 4))
-            return tag_bytes > size - 4 or int.from_bytes(read(size - 3 - tag_bytes, 3)) != tag_bytes - 11
-        # Some writers count a final padding byte that they do not write.
-        return _declared_bytes(head, read, size) > size + 1
+            is_cut = tag_bytes > size - 4 or int.from_bytes(read(size - 3 - tag_bytes, 3)) != tag_bytes - 11
+        else:
+            # Some writers count a final padding byte that they do not write.
+            return size / max(size, _declared_bytes(head, read, size) - 1)
     except (struct.error, IndexError):
-        return True
-
-
-def survey_file(file: io.BufferedReader) -> Survey:
-    return Survey(_stated_mp3_length_s(file), _ends_abruptly(file), _is_chained_ogg(file))
+        is_cut = True
+    return size / (size + is_cut)
 
 
 def is_short_mp3_frame(frame: bytes, seconds: float) -> bool:
@@ -67,6 +93,17 @@ def _is_chained_ogg(file: io.BufferedReader) -> bool:
     file.seek(0)
     head = file.read(18)
     return head.startswith(b"OggS") and head[14:] != _last_ogg_page(file)[14:18]
+
+
+def _is_single_page_ogg(file: io.BufferedReader) -> bool:
+    """Whether the first page that holds sound is also the last."""
+    file.seek(0)
+    try:
+        while (page := OggPage(file)).position <= 0:  # type: ignore[no-untyped-call]
+            pass
+    except (MutagenError, EOFError):
+        return False
+    return bool(page.last)
 
 
 def _ends_abruptly(file: io.BufferedReader) -> bool:
@@ -92,7 +129,7 @@ def _declared_bytes(head: bytes, read: _Read, size: int) -> int:
     if head[:4] in (b"RIFF", b"FORM"):  # AVI, AIFF
         (length,) = struct.unpack_from("<I" if head[:4] == b"RIFF" else ">I", head, 4)
         # Some writers count the first eight bytes as well, so they are not added.
-        return 0 if length == _UNKNOWN_SIZE else int(length)
+        return 0 if is_placeholder(length) else int(length)
     if head.startswith(b"riff"):  # Wave64
         (length,) = struct.unpack_from("<q", head, 16)
         return 0 if length == 2**63 - 1 else int(length)

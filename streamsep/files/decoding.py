@@ -5,7 +5,7 @@ import itertools
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import cast
 
 import av
@@ -14,13 +14,23 @@ from av.container import InputContainer
 
 from streamsep.audio import Floats
 from streamsep.errors import FileError
+from streamsep.files.clock import Clock, silence_like
 from streamsep.files.completeness import Survey, is_short_mp3_frame, survey_file
 from streamsep.files.containers import open_container
 from streamsep.files.layouts import layout_of_mask, mask_of_layout
+from streamsep.files.tracks import choose_track, moving_pictures
 from streamsep.files.wav_reading import BLOCK_SAMPLES
 
 # Containers whose timestamps count single samples. The others are decoded from the start to reach a position.
 _EXACTLY_SEEKABLE = ("flac", "mp3", "mov", "ogg", "aiff")
+_EXACT_LENGTH = ("flac", "wv", "tta", "ape", "au")
+_LENGTH_FROM_FILE_SIZE = (
+    "wav",
+    "w64",
+    "caf",
+    "avi",
+    "asf",
+)  # FFmpeg's figure shrinks with a file that is cut off
 _SETTLING_S = 1.0  # decoded and dropped after a seek, to refill the codec's memory of earlier frames
 _MP3_LENGTH_SLACK_SAMPLES = 2 * 1152  # encoders differ on whether the header frame and the delay count
 _LONGEST_DELAY_AND_PADDING_SAMPLES = 8192
@@ -28,81 +38,95 @@ _CONSTANT_FRAME_CODECS = ("mp2", "ac3", "eac3")
 
 
 class Decoder:
-    """The main audio stream of a container. Its format is that of the first frame: headers can be wrong."""
+    """One sound track of a container. Its format is that of the first frame: headers can be wrong.
 
-    def __init__(self, container: InputContainer, name: str, survey: Survey) -> None:
-        self._container, self._name = container, name
+    `samples` is the length that the header states or lets one guess. `origin_s` is the timestamp of sample 0.
+    """
+
+    def __init__(self, container: InputContainer, name: str, survey: Survey, track: int | None) -> None:
+        self._container, self._name, self._survey = container, name, survey
         self._kind = container.format.name.split(",")[0]
-        self._stream = _main_audio_stream(container, name)
+        self._stream, self._track_notes = choose_track(container, name, track)
+        self._codec = self._stream.codec_context.codec.canonical_name
+        if self._codec == "flac":
+            self._stream.codec_context.options = {"err_detect": "crccheck+explode"}
         self._unreadable_packets = 0
         self._ends_abruptly = survey.ends_abruptly
+        self.is_cut_off = survey.share_present < 1
         self._padding = 0  # samples that the encoder added to fill its last frame
-        self._exact_samples = _itunes_samples(container) if self._kind == "mov" else None
+        self._exact_samples = _itunes_samples(container, self._stream) if self._kind == "mov" else None
         self._frames = self._decode()
         first = next(self._frames, None)
         if first is None:
             raise FileError(f"{name}: holds no sound that can be decoded")
-        self._first = first
+        self._first, self._clock = first, Clock(container, first)
+        self.origin_s = self._clock.origin_s
         self.sample_rate, self.channels = first.sample_rate, first.layout.nb_channels
         self.layout = layout_of_mask(mask_of_layout(first.layout), self.channels)
         # Each link of a chain has its own clock. With no length, no seek is tried.
         self.samples = None if survey.is_chained_ogg else self._header_samples()
-        is_ogg_vorbis = (self._kind, self._stream.name) == ("ogg", "vorbis")
-        if is_ogg_vorbis and self._stream.start_time == 0 and first.pts != 0:
-            self._exact_samples = self.samples  # all sound is on one page, whose end FFmpeg trims wrongly
-        self._fewest_samples = 0
-        if self._kind in ("flac", "wv", "tta", "ape", "au"):
-            self._fewest_samples = self.samples or 0
-        elif self._kind == "mp3":
-            self._fewest_samples = round(survey.mp3_length_s * self.sample_rate) - _MP3_LENGTH_SLACK_SAMPLES
+        if self._codec == "vorbis" and survey.is_single_page_ogg and self._stream.start_time == 0:
+            self._exact_samples = self.samples  # FFmpeg trims the end of such a page wrongly
 
     @property
     def notes(self) -> list[str]:
-        """Flaws that decoding has met so far and worked round."""
-        notes = []
+        """What was chosen, and the flaws that decoding has met so far and worked round."""
+        flaws = []
+        if lead_s := self._clock.lead_s:
+            flaws.append(f"its sound starts {lead_s:.2f} s after the picture; times count from the picture")
+        if gaps_s := self._clock.gaps_s:
+            flaws.append(f"has gaps in its sound; {gaps_s:.2f} s became silence")
         if self._unreadable_packets:
-            notes.append(f"{self._name}: is damaged; {self._unreadable_packets} frame(s) became silence")
-        if self._ends_abruptly:
-            notes.append(f"{self._name}: has no proper ending, so it may be cut off")
-        return notes
+            flaws.append(f"is damaged; {self._unreadable_packets} frame(s) became silence")
+        if self._ends_abruptly and not self.is_cut_off:
+            flaws.append("has no proper ending, so it may be cut off")
+        return [*self._track_notes, *(f"{self._name}: {flaw}" for flaw in flaws)]
 
     def blocks_from(self, start: int) -> Iterator[Floats]:
-        """Yield (channels, samples) from sample `start` to the end."""
+        """Yield (channels, samples) from sample `start` to the end. After that, `is_cut_off` is certain."""
         position, frames = self._seek(start)
         for block in self._as_blocks(frames):
             stop = None if self._exact_samples is None else max(0, self._exact_samples - position)
             yield block[:, max(0, start - position) : stop]
             position += block.shape[1]
-        if position < self._fewest_samples:
-            held_s, promised_s = position / self.sample_rate, (self.samples or 0) / self.sample_rate
-            raise FileError(
-                f"{self._name}: is cut off or damaged: it holds {held_s:.1f} of {promised_s:.1f} s"
-            )
+        self.is_cut_off |= position < self._fewest_samples()
+        if self._kind in _LENGTH_FROM_FILE_SIZE:
+            self.samples = round(position / self._survey.share_present)
+        elif self.is_cut_off and self._kind == "mp3":
+            self.samples = round(self._survey.mp3_length_s * self.sample_rate)
+
+    def _fewest_samples(self) -> int:
+        if self._kind == "mp3":
+            return round(self._survey.mp3_length_s * self.sample_rate) - _MP3_LENGTH_SLACK_SAMPLES
+        return (self.samples or 0) if self._kind in _EXACT_LENGTH else 0
 
     def _header_samples(self) -> int | None:
         if self._stream.duration and self._stream.time_base:
-            return round(self._stream.duration * self._stream.time_base * self.sample_rate)
+            length_s = self._clock.lead_s + float(self._stream.duration * self._stream.time_base)
+            return round(length_s * self.sample_rate)
         if self._container.duration:
             return round(self._container.duration / av.time_base * self.sample_rate)
         return None
 
     def _seek(self, start: int) -> tuple[int, Iterable[av.AudioFrame]]:
         """Return a position at or before `start`, and the frames from there on."""
-        time_base, origin = self._stream.time_base, self._first.pts
+        tick_s = self._stream.time_base
         target_s = min(start, self.samples or 0) / self.sample_rate - _SETTLING_S
-        can_seek = self._kind in _EXACTLY_SEEKABLE and time_base and time_base * self.sample_rate <= 1
-        if not can_seek or target_s < _SETTLING_S or origin is None or time_base is None:
-            return 0, itertools.chain([self._first], self._frames)
+        can_seek = self._kind in _EXACTLY_SEEKABLE and self._first.pts is not None and not self.is_cut_off
+        is_far = target_s >= self._clock.lead_s + _SETTLING_S
+        if not (can_seek and is_far and tick_s and tick_s * self.sample_rate <= 1):
+            return 0, self._clock.from_start(itertools.chain([self._first], self._frames), self._first)
         try:
-            self._container.seek(origin + int(target_s / time_base), stream=self._stream)
+            self._container.seek(int((self.origin_s + target_s) / tick_s), stream=self._stream)
         except av.FFmpegError:
             raise FileError(f"{self._name}: is cut off or damaged before {target_s:.0f} s") from None
         frames = self._decode()
         # The timestamps of the first frames after a seek are unreliable in Vorbis.
-        first = next(itertools.islice(frames, 2 if self._stream.name == "vorbis" else 0, None), None)
-        if first is None or first.pts is None:
+        first = next(itertools.islice(frames, 2 if self._codec == "vorbis" else 0, None), None)
+        if first is None or first.time is None:
             raise FileError(f"{self._name}: is cut off or damaged before {target_s:.0f} s")
-        return round((first.pts - origin) * time_base * self.sample_rate), itertools.chain([first], frames)
+        position = round((first.time - self.origin_s) * self.sample_rate)
+        return position, self._clock.in_step(itertools.chain([first], frames))
 
     def _decode(self) -> Iterator[av.AudioFrame]:
         """Decode in order. Unreadable packets between good ones become silence, which keeps the timing."""
@@ -118,8 +142,8 @@ class Decoder:
                 unreadable += previous is not None
                 continue
             for frame in frames:
-                for _ in range(unreadable):
-                    yield _silence_like(previous or frame)
+                if unreadable and previous is not None:
+                    yield from silence_like(previous, unreadable * previous.samples / previous.sample_rate)
                 self._unreadable_packets += unreadable
                 previous, unreadable = frame, 0
                 yield frame
@@ -133,13 +157,15 @@ class Decoder:
                 # The packet that drains the decoder. Past it, PyAV fails on streams that began mid-file.
                 if not packet.size and packet.dts is None:
                     return
-        except (av.FFmpegError, OSError) as error:
-            raise FileError(f"{self._name}: is cut off or damaged: {error.strerror}") from None
+        except av.FFmpegError:
+            self.is_cut_off = True
+        except OSError as error:
+            raise FileError(f"{self._name}: {error.strerror}") from None
 
     def _inspect_ending(
         self, packets: Sequence["av.Packet[av.AudioStream]"], frame: av.AudioFrame, unreadable: bool
     ) -> None:
-        last, codec = packets[-1], self._stream.codec_context.codec.canonical_name
+        last, codec = packets[-1], self._codec
         seconds = float((last.duration or 0) * last.time_base)
         if codec == "mp3":  # an unreadable end is usually just a tag that FFmpeg does not know
             self._ends_abruptly |= is_short_mp3_frame(bytes(last), seconds)
@@ -174,33 +200,32 @@ class Decoder:
 
 
 @contextmanager
-def open_decoder(file: io.BufferedReader, name: str) -> Iterator[Decoder]:
+def open_decoder(file: io.BufferedReader, name: str, track: int | None) -> Iterator[Decoder]:
     # Asked first, since the container must be the only one to move through the file.
     survey = survey_file(file)
-    with open_container(file, name) as container:
-        yield Decoder(container, name, survey)
+    with ExitStack() as stack:
+        try:
+            decoder = Decoder(stack.enter_context(open_container(file, name)), name, survey, track)
+        except FileError:
+            if survey.share_present < 1 and track is None:
+                raise FileError(
+                    f"{name}: is cut off, and nothing in it can be read; get a whole copy"
+                ) from None
+            raise
+        yield decoder
 
 
-def _itunes_samples(container: InputContainer) -> int | None:
+def _itunes_samples(container: InputContainer, stream: av.AudioStream) -> int | None:
     """The length without the encoder's delay and padding, from Apple's gapless tag, if it fits the stream."""
     match = re.match(r" *\w+ \w+ \w+ ([0-9A-F]{16})", container.metadata.get("iTunSMPB", ""))
-    stream = container.streams.audio[0]
-    if match is None or stream.rate * (stream.time_base or 0) != 1:
+    if (
+        match is None
+        or moving_pictures(container)
+        or stream.codec_context.rate * (stream.time_base or 0) != 1
+    ):
         return None
     samples = int(match[1], 16)
     return samples if abs((stream.duration or 0) - samples) <= _LONGEST_DELAY_AND_PADDING_SAMPLES else None
-
-
-def _main_audio_stream(container: InputContainer, name: str) -> av.AudioStream:
-    streams = container.streams.audio
-    if not streams:
-        raise FileError(f"{name}: has no sound track")
-    stream = next((s for s in streams if s.disposition & av.stream.Disposition.default), streams[0])
-    if stream.codec_context is None:
-        raise FileError(f"{name}: its sound is in an unknown or protected format")
-    if stream.codec_context.name == "flac":
-        stream.codec_context.options = {"err_detect": "crccheck+explode"}
-    return stream
 
 
 def _untrimmed(packet: "av.Packet[av.AudioStream]") -> "av.Packet[av.AudioStream]":
@@ -211,10 +236,3 @@ def _untrimmed(packet: "av.Packet[av.AudioStream]") -> "av.Packet[av.AudioStream
     bare = cast("av.Packet[av.AudioStream]", av.Packet(bytes(packet)))
     bare.stream, bare.pts, bare.time_base = packet.stream, packet.pts, packet.time_base
     return bare
-
-
-def _silence_like(model: av.AudioFrame) -> av.AudioFrame:
-    zeros = np.zeros((1, model.samples * model.layout.nb_channels), np.float32)
-    frame = av.AudioFrame.from_ndarray(zeros, "flt", model.layout.name)
-    frame.sample_rate = model.sample_rate
-    return frame

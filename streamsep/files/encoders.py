@@ -1,15 +1,16 @@
 """What each format can hold, and the encoding of a stream of blocks into it."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 import av
 import numpy as np
+from av.container import OutputContainer
 
 from streamsep.audio import Floats
-from streamsep.errors import FileError
 from streamsep.files.formats import Encoding
 from streamsep.files.layouts import mask_of_layout
 from streamsep.files.wav_writing import to_integers
@@ -53,18 +54,20 @@ class Shape(NamedTuple):
     layout: str
 
 
-def storable_shape(shape: Shape, format: str, name: str) -> Shape:
-    """The nearest shape that `format` can hold. Channels are never mixed down: that raises FileError."""
+def storable_shape(shape: Shape, format: str) -> Shape:
+    """The nearest shape that `format` can hold: stereo, if it lacks the layout."""
     if format == "wav" or (format == "flac" and shape.channels <= _MOST_FLAC_CHANNELS):
         return shape
-    layouts = _LOSSY_LAYOUTS.get(format, ())
+    if format == "flac":
+        return Shape(shape.sample_rate, 2, "stereo")
+    layouts = _LOSSY_LAYOUTS[format]
     if mask_of_layout(shape.layout):
         # Lossy formats have one pair of surround speakers, whether they stand at the side or behind.
         layout = shape.layout.removesuffix("(side)")
     else:
         layout = next((n for n in layouts if av.AudioLayout(n).nb_channels == shape.channels), shape.layout)
     if layout not in layouts:
-        raise FileError(f"{name}: {format} cannot hold the layout {shape.layout!r}; use wav")
+        return storable_shape(Shape(shape.sample_rate, 2, "stereo"), format)
     if format == "ogg":
         return Shape(min(shape.sample_rate, _HIGHEST_VORBIS_RATE_HZ), shape.channels, layout)
     rates = [48_000] if format == "opus" else av.Codec(_FFMPEG_CODECS[format][1], "w").audio_rates or []
@@ -81,32 +84,51 @@ def encode(path: Path, blocks: Iterable[Floats], shape: Shape, encoding: Encodin
 
 
 def _encode_with_ffmpeg(path: Path, blocks: Iterable[Floats], shape: Shape, encoding: Encoding) -> None:
-    muxer, codec, channel_kbps = _FFMPEG_CODECS[encoding.format]
-    layout = shape.layout if mask_of_layout(shape.layout) else f"{shape.channels}c"
-    # bitexact leaves out random serial numbers. An MP4's length is exact only if its clock counts samples.
-    options = {"fflags": "+bitexact", "movie_timescale": str(shape.sample_rate)}
+    with open_muxer(path, _FFMPEG_CODECS[encoding.format][0], shape.sample_rate) as container:
+        stream = add_sound(container, shape, encoding)
+        for packet in sound_packets(stream, blocks, encoding):
+            container.mux(packet)
+
+
+@contextmanager
+def open_muxer(path: Path, muxer: str, sample_rate: int) -> Iterator[OutputContainer]:
+    options = {"fflags": "+bitexact"}  # leaves out random serial numbers
+    if muxer in ("ipod", "mp4"):  # whose length is exact only if its clock counts samples
+        options["movie_timescale"] = str(sample_rate)
     with path.open("wb") as file, av.open(file, "w", muxer, container_options=options) as container:
-        stream = container.add_stream(codec, shape.sample_rate, layout=layout)
-        assert isinstance(stream, av.AudioStream)
-        if encoding.bit_depth:
-            stream.format = av.AudioFormat("s16" if encoding.bit_depth == 16 else "s32")
-        else:
-            kbps = encoding.bit_rate_kbps or channel_kbps * shape.channels
-            stream.bit_rate = 1000 * min(
-                kbps, _HIGHEST_CHANNEL_KBPS.get(encoding.format, kbps) * shape.channels
-            )
-        if codec == "libopus" and shape.channels > 2:
-            stream.options = {"mapping_family": "1"}  # without it, 5.0 and 6.1 come out in the wrong order
-        position = 0
-        for block in blocks:
-            samples, kind = (
-                (to_integers(block, encoding.bit_depth), "s32") if encoding.bit_depth else (block.T, "flt")
-            )
-            frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples).reshape(1, -1), kind, layout)
-            frame.sample_rate, frame.pts = shape.sample_rate, position
-            position += frame.samples
-            container.mux(stream.encode(frame))
-        container.mux(stream.encode(None))
+        yield container
+
+
+def add_sound(container: OutputContainer, shape: Shape, encoding: Encoding) -> av.AudioStream:
+    _, codec, channel_kbps = _FFMPEG_CODECS[encoding.format]
+    layout = shape.layout if mask_of_layout(shape.layout) else f"{shape.channels}c"
+    stream = container.add_stream(codec, shape.sample_rate, layout=layout)
+    assert isinstance(stream, av.AudioStream)
+    encoder = stream.codec_context
+    if encoding.bit_depth:
+        encoder.format = av.AudioFormat("s16" if encoding.bit_depth == 16 else "s32")
+    else:
+        kbps = encoding.bit_rate_kbps or channel_kbps * shape.channels
+        encoder.bit_rate = 1000 * min(kbps, _HIGHEST_CHANNEL_KBPS.get(encoding.format, kbps) * shape.channels)
+    if codec == "libopus" and shape.channels > 2:
+        encoder.options = {"mapping_family": "1"}  # without it, 5.0 and 6.1 come out in the wrong order
+    return stream
+
+
+def sound_packets(
+    stream: av.AudioStream, blocks: Iterable[Floats], encoding: Encoding, position: int = 0
+) -> Iterator["av.Packet[av.AudioStream]"]:
+    """Encode `blocks`, whose first sample is due `position` samples into the file."""
+    layout, sample_rate = stream.codec_context.layout.name, stream.codec_context.sample_rate
+    for block in blocks:
+        samples, kind = (
+            (to_integers(block, encoding.bit_depth), "s32") if encoding.bit_depth else (block.T, "flt")
+        )
+        frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples).reshape(1, -1), kind, layout)
+        frame.sample_rate, frame.pts = sample_rate, position
+        position += frame.samples
+        yield from stream.encode(frame)
+    yield from stream.encode(None)
 
 
 def _encode_vorbis(path: Path, blocks: Iterable[Floats], shape: Shape, bit_rate_kbps: int | None) -> None:

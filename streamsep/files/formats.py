@@ -7,10 +7,16 @@ from streamsep.errors import SettingError
 from streamsep.files.atomic import PathLike
 
 FORMATS = ("wav", "flac", "mp3", "m4a", "ogg", "opus")
+VIDEO_FORMATS = ("mp4", "mkv")
 FLOAT_BITS = 32
 
 _BIT_DEPTHS = {"wav": (FLOAT_BITS, 24, 16), "flac": (24, 16)}  # the first is the default
 _BIT_RATE_RANGES_KBPS = {"mp3": (32, 320), "m4a": (16, 1536), "ogg": (32, 1536), "opus": (8, 1536)}
+
+
+def format_of(path: PathLike) -> str:
+    """The format that a name's extension stands for, whether it is a known one or not."""
+    return Path(path).suffix[1:].lower()
 
 
 @dataclass(frozen=True)
@@ -37,10 +43,17 @@ class Encoding:
         cls, path: PathLike, bit_depth: int | None = None, bit_rate_kbps: int | None = None
     ) -> "Encoding":
         """The encoding that the extension of `path` names."""
-        extension = Path(path).suffix[1:].lower()
-        if extension not in FORMATS:
+        if format_of(path) not in FORMATS:
             raise SettingError(f"{path}: the name must end in one of .{', .'.join(FORMATS)}")
-        return cls(extension, bit_depth, bit_rate_kbps)
+        return cls(format_of(path), bit_depth, bit_rate_kbps)
+
+    @classmethod
+    def of_sound(cls, format: str, bit_depth: int | None, bit_rate_kbps: int | None) -> "Encoding":
+        """Also for VIDEO_FORMATS, whose sound is AAC, or in Matroska FLAC unless a bit rate is given."""
+        if format == "mp4" and bit_depth is not None:
+            raise SettingError("mp4 is lossy: it takes a bit rate, not a bit depth")
+        sounds = {"mp4": "m4a", "mkv": "m4a" if bit_rate_kbps else "flac"}
+        return cls(sounds.get(format, format), bit_depth, bit_rate_kbps)
 
     @property
     def can_clip(self) -> bool:

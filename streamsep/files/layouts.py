@@ -20,5 +20,10 @@ def layout_of_mask(mask: int, channels: int) -> str:
 
 def mask_of_layout(layout: str | av.AudioLayout) -> int:
     """The WAV channel mask of `layout`, or 0 if its speakers are unnamed."""
+    return sum(1 << _SPEAKERS.index(name) for name in set(speakers_of_layout(layout) or ()))
+
+
+def speakers_of_layout(layout: str | av.AudioLayout) -> list[str] | None:
+    """The speaker of each channel, such as "FL", or None if they are unnamed."""
     names = [channel.name for channel in av.AudioLayout(layout).channels]
-    return sum(1 << _SPEAKERS.index(name) for name in set(names)) if set(names) <= set(_SPEAKERS) else 0
+    return names if set(names) <= set(_SPEAKERS) else None

@@ -12,6 +12,7 @@ from scipy import fft
 from streamsep.audio import Floats, as_channels, silence_bad_samples
 from streamsep.dsp.stft import Framing, RollingStft
 from streamsep.files.atomic import PathLike, atomic_path
+from streamsep.text import printable
 
 _PANELS = ("Mix", "Vocals", "Accompaniment")
 _HOP_S = 0.016
@@ -101,7 +102,7 @@ class SeparationPlot:
         if pitch is not None:
             _draw_pitch(panels[1], pitch[0], np.asarray(pitch[1]))
         figure.colorbar(image, ax=panels, label="Level (dBFS)", aspect=50, pad=0.015)
-        figure.suptitle(title.encode(errors="replace").decode(), parse_math=False)
+        figure.suptitle(printable(title), parse_math=False)
         with atomic_path(path) as temporary, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in a script that the font lacks
             figure.savefig(temporary, format=Path(path).suffix[1:] or "png")

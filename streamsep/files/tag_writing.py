@@ -9,34 +9,19 @@ from pathlib import Path
 
 from mutagen import flac, id3, mp4, oggopus, oggvorbis
 
+from streamsep.files.tag_names import NAMES, TOTALS
 from streamsep.files.tags import Tags
 from streamsep.files.wav_writing import chunk
 
-# Each tag's name in ID3, MP4, Vorbis comments and RIFF INFO.
-_NAMES = {
-    "title": ("TIT2", "©nam", "TITLE", "INAM"),
-    "artist": ("TPE1", "©ART", "ARTIST", "IART"),
-    "album": ("TALB", "©alb", "ALBUM", "IPRD"),
-    "album_artist": ("TPE2", "aART", "ALBUMARTIST", ""),
-    "composer": ("TCOM", "©wrt", "COMPOSER", ""),
-    "genre": ("TCON", "©gen", "GENRE", "IGNR"),
-    "date": ("TDRC", "©day", "DATE", "ICRD"),
-    "track": ("TRCK", "trkn", "TRACKNUMBER", "IPRT"),
-    "disc": ("TPOS", "disk", "DISCNUMBER", ""),
-    "copyright": ("TCOP", "cprt", "COPYRIGHT", "ICOP"),
-    "comment": ("COMM", "©cmt", "COMMENT", "ICMT"),
-    "lyrics": ("USLT", "©lyr", "LYRICS", ""),
-    "maker": ("TENC", "----:com.apple.iTunes:encoded_by", "ENCODED_BY", "ITCH"),
-}
-_ID3, _MP4, _VORBIS, _INFO = range(4)
 _IMAGE_TYPES = {b"\x89PNG": "image/png", b"GIF8": "image/gif", b"RIFF": "image/webp", b"BM": "image/bmp"}
+_SYLT_IN_MS, _SYLT_LYRICS = 2, 1
 _LARGEST_FLAC_COVER_BYTES = 2**24 - 1024  # a metadata block's length has 24 bits
 
 
 def add_tags(path: Path, format: str, tags: Tags) -> None:
     """Tag a finished file of any format but WAV."""
     if format == "mp3":
-        _id3(tags).save(path, v2_version=3)
+        _save_id3(path, tags)
     elif format == "m4a":
         _tag_mp4(path, tags)
     else:
@@ -46,45 +31,69 @@ def add_tags(path: Path, format: str, tags: Tags) -> None:
 def wav_chunks(tags: Tags) -> tuple[bytes, bytes]:
     """The chunks for before and after a WAV's samples: INFO, and ID3, which holds lyrics and a cover too."""
     fields = b"".join(
-        chunk(name.encode(), text.encode() + b"\0") for name, text in _named(tags, _INFO).items()
+        chunk(name.encode(), "; ".join(texts).encode() + b"\0")
+        for name, texts in _named(tags, "riff").items()
     )
     info = chunk(b"LIST", b"INFO" + fields) if fields else b""
-    if not (tags.text or tags.cover):
+    if not (tags.fields or tags.cover or tags.timed_lyrics):
         return info, b""
     buffer = io.BytesIO()
-    _id3(tags).save(buffer, v2_version=3, padding=lambda _: 0)
+    _save_id3(buffer, tags)
     return info, chunk(b"id3 ", buffer.getvalue())
 
 
-def _named(tags: Tags, scheme: int) -> dict[str, str]:
-    texts = tags.text | {"maker": tags.maker}
-    return {names[scheme]: texts[tag] for tag, names in _NAMES.items() if texts.get(tag) and names[scheme]}
+def matroska_tags(tags: Tags) -> dict[str, str]:
+    """For FFmpeg's muxer, which translates these names. mutagen does not write Matroska."""
+    texts = tags.text | {"encoded_by": tags.maker}
+    return {name: text for name, text in texts.items() if text}
+
+
+def _named(tags: Tags, scheme: str) -> dict[str, list[str]]:
+    """The values of each tag, under its name in `scheme`, which is a field of Names."""
+    return {
+        name: [texts] if isinstance(texts, str) else list(texts)
+        for tag, texts in {**tags.fields, "maker": tags.maker}.items()
+        if texts and (name := getattr(NAMES[tag], scheme))
+    }
 
 
 def _image_type(image: bytes) -> str:
     return next((kind for magic, kind in _IMAGE_TYPES.items() if image.startswith(magic)), "image/jpeg")
 
 
-def _id3(tags: Tags) -> id3.ID3:
+def _save_id3(target: Path | io.BytesIO, tags: Tags) -> None:
     frames = id3.ID3()
-    for name, text in _named(tags, _ID3).items():
+    named = _named(tags, "id3")
+    for name, texts in named.items():
+        text = texts[0] if name == "USLT" else texts
         language = {"lang": "XXX"} if name in ("COMM", "USLT") else {}
         frames.add(id3.Frames[name](encoding=id3.Encoding.UTF16, text=text, **language))
     if tags.cover:
         kind = id3.PictureType.COVER_FRONT
         frames.add(id3.APIC(id3.Encoding.LATIN1, _image_type(tags.cover), kind, "", tags.cover))
-    frames.update_to_v23()  # the version that car stereos and Windows read
-    return frames
+    if tags.timed_lyrics:
+        entries = [(text, round(1000 * start_s)) for start_s, text in tags.timed_lyrics]
+        frames.add(id3.SYLT(id3.Encoding.UTF16, "XXX", format=_SYLT_IN_MS, type=_SYLT_LYRICS, text=entries))
+    # Car stereos read version 2.3 best, but only 2.4 can keep several values apart.
+    version = 4 if any(len(texts) > 1 for texts in named.values()) else 3
+    if version == 3:
+        frames.update_to_v23()
+    frames.save(target, v2_version=version, padding=None if isinstance(target, Path) else lambda _: 0)
 
 
 def _tag_mp4(path: Path, tags: Tags) -> None:
     file = mp4.MP4(path)
-    for name, text in _named(tags, _MP4).items():
+    for name, texts in _named(tags, "mp4").items():
         if name in ("trkn", "disk"):
-            if position := re.fullmatch(r"(\d{1,4})(?:/(\d{1,4}))?", text.strip()):
+            if position := re.fullmatch(r"(\d{1,4})(?:/(\d{1,4}))?", texts[0].strip()):
                 file[name] = [(int(position[1]), int(position[2] or 0))]
+        elif name == "tmpo":  # a whole number
+            if re.fullmatch(r"\d{1,4}(\.\d*)?", texts[0].strip()):
+                file[name] = [round(float(texts[0]))]
+        elif name == "cpil":
+            file[name] = texts[0] != "0"
         else:
-            file[name] = [text.encode() if name.startswith("----") else text]
+            file[name] = [text.encode() if name.startswith("----") else text for text in texts]
     if tags.cover:
         is_png = _image_type(tags.cover) == "image/png"
         file["covr"] = [
@@ -95,7 +104,11 @@ def _tag_mp4(path: Path, tags: Tags) -> None:
 
 def _tag_xiph(path: Path, format: str, tags: Tags) -> None:
     file = {"flac": flac.FLAC, "ogg": oggvorbis.OggVorbis, "opus": oggopus.OggOpus}[format](path)
-    file.update(_named(tags, _VORBIS))
+    file.update(_named(tags, "vorbis"))
+    for tag, (total_name, _) in TOTALS.items():
+        number, _, total = tags.text.get(tag, "").partition("/")
+        if number and total:
+            file.update({NAMES[tag].vorbis: number, total_name: total})
     if tags.cover:
         picture = flac.Picture()
         picture.data, picture.mime = tags.cover, _image_type(tags.cover)

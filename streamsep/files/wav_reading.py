@@ -5,7 +5,7 @@ FFmpeg decodes RIFX as noise and holds back the start of a pipe; libsndfile hide
 
 import io
 import struct
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +45,10 @@ class WavHeader:
         return layout_of_mask(self.channel_mask, self.channels)
 
 
+def is_placeholder(size: int) -> bool:
+    return any(size in sizes for sizes in _PLACEHOLDER_SIZES)
+
+
 def read_header(stream: io.BufferedIOBase, name: str) -> WavHeader | None:
     """Read up to the first sample. Return None if the stream is not WAV."""
     opening = stream.read(12)
@@ -66,7 +70,7 @@ def read_header(stream: io.BufferedIOBase, name: str) -> WavHeader | None:
             mask, code = struct.unpack_from(f"{order}II", chunks[b"fmt "], 20)
         if b"ds64" in chunks:
             size = struct.unpack_from("<Q", chunks[b"ds64"], 8)[0]
-        elif any(size in placeholders for placeholders in _PLACEHOLDER_SIZES):
+        elif is_placeholder(size):
             size = 0
     except (struct.error, KeyError):
         raise FileError(f"{name}: the WAV header is cut off or damaged") from None
@@ -74,9 +78,12 @@ def read_header(stream: io.BufferedIOBase, name: str) -> WavHeader | None:
 
 
 def read_blocks(
-    stream: io.BufferedIOBase, header: WavHeader, name: str, skipped: int = 0
-) -> Iterator[Floats]:
-    """Yield samples as soon as they arrive. The stream stands `skipped` samples into the data."""
+    stream: io.BufferedIOBase, header: WavHeader, skipped: int = 0
+) -> Generator[Floats, None, bool]:
+    """Yield samples as soon as they arrive, and return whether they were cut off.
+
+    The stream stands `skipped` samples into the data.
+    """
     done_bytes = skipped * header.frame_bytes
     pending = b""
     while header.data_bytes is None or done_bytes < header.data_bytes:
@@ -84,16 +91,14 @@ def read_blocks(
         arrived = stream.read1(min(wanted, header.data_bytes - done_bytes) if header.data_bytes else wanted)
         if not arrived:
             # One spare byte is the padding that makes a chunk's length even.
-            if header.data_bytes or pending not in (b"", b"\0"):
-                end_s = done_bytes / header.frame_bytes / header.sample_rate
-                raise FileError(f"{name}: is cut off after {end_s:.1f} s")
-            return
+            return bool(header.data_bytes) or pending not in (b"", b"\0")
         done_bytes += len(arrived)
         pending += arrived
         whole = len(pending) - len(pending) % header.frame_bytes
         if whole:
             yield _to_floats(pending[:whole], header)
         pending = pending[whole:]
+    return False
 
 
 def _read_chunk(stream: io.BufferedIOBase, size: int) -> bytes:

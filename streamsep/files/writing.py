@@ -12,13 +12,15 @@ import numpy as np
 import soxr
 
 from streamsep.audio import Floats, as_channels, silence_bad_samples
+from streamsep.dsp.downmix import to_stereo
 from streamsep.errors import FileError
 from streamsep.files.atomic import PathLike, staged_path, write_errors
 from streamsep.files.encoders import Shape, encode, storable_shape
 from streamsep.files.formats import Encoding
-from streamsep.files.layouts import layout_of_mask
+from streamsep.files.layouts import layout_of_mask, speakers_of_layout
 from streamsep.files.tag_writing import add_tags, wav_chunks
 from streamsep.files.tags import Tags
+from streamsep.files.video import Picture, check_picture, encode_video
 from streamsep.files.wav_reading import BLOCK_SAMPLES
 from streamsep.files.wav_writing import WavWriter
 
@@ -29,8 +31,15 @@ class _Output:
     """One file. Unless it is a float WAV, its samples wait on disk until the level is known."""
 
     def __init__(
-        self, stack: ExitStack, path: PathLike, shape: Shape, encoding: Encoding, tags: Tags
+        self,
+        stack: ExitStack,
+        path: PathLike,
+        shape: Shape,
+        encoding: Encoding,
+        tags: Tags,
+        picture: Picture | None,
     ) -> None:
+        self._picture = picture
         self._path, self._shape, self._encoding, self._tags = path, shape, encoding, tags
         self._temporary = stack.enter_context(staged_path(path))
         self._wav: WavWriter | None = None
@@ -58,6 +67,8 @@ class _Output:
                     self._wav.write(block)
                 self._wav.fill_in_sizes(self._id3)
                 self._file.close()
+            elif self._picture:
+                encode_video(self._temporary, blocks, self._shape, self._encoding, self._tags, self._picture)
             else:
                 encode(self._temporary, blocks, self._shape, self._encoding)
                 add_tags(self._temporary, self._encoding.format, self._tags)
@@ -87,7 +98,7 @@ class AudioWriter:
     """
 
     def __init__(
-        self, outputs: Sequence[_Output | None], shape: Shape, stored_rate: int, encoding: Encoding
+        self, outputs: Sequence[_Output | None], shape: Shape, stored: Shape, encoding: Encoding
     ) -> None:
         self._outputs, self._channels, self._encoding = outputs, shape.channels, encoding
         self._peak = 0.0
@@ -96,13 +107,15 @@ class AudioWriter:
         self._resamplers = []
         self.gain_db = 0.0
         self.notes: list[str] = []
-        if stored_rate != shape.sample_rate:
+        self._mixes_down, self._speakers = stored.channels != shape.channels, speakers_of_layout(shape.layout)
+        if self._mixes_down:
+            self.notes.append(f"mixed down to stereo, since {encoding.format} cannot hold {shape.layout}")
+        if stored.sample_rate != shape.sample_rate:
             self._resamplers = [
-                soxr.ResampleStream(shape.sample_rate, stored_rate, shape.channels) for _ in outputs
+                soxr.ResampleStream(shape.sample_rate, stored.sample_rate, stored.channels) for _ in outputs
             ]
-            self.notes.append(
-                f"resampled to {stored_rate} Hz, since {encoding.format} cannot hold {shape.sample_rate} Hz"
-            )
+            reason = f"{encoding.format} cannot hold {shape.sample_rate} Hz"
+            self.notes.append(f"resampled to {stored.sample_rate} Hz, since {reason}")
 
     def write(self, *blocks: Floats) -> None:
         """Append one (channels, samples) block to each file."""
@@ -135,6 +148,8 @@ class AudioWriter:
             output.finish(10 ** (self.gain_db / 20), advance)
 
     def _store(self, blocks: list[Floats], last: bool = False) -> None:
+        if self._mixes_down:
+            blocks = [to_stereo(block, self._speakers) for block in blocks]
         if self._resamplers:
             pairs = zip(self._resamplers, blocks, strict=True)
             blocks = [
@@ -156,23 +171,27 @@ def open_writer(
     encoding: Encoding | None = None,
     tags: Tags | Sequence[Tags] | None = None,
     layout: str | None = None,
+    picture: Picture | None = None,
 ) -> Iterator[AudioWriter]:
     """Write several files of one shape. They take their names only if the block ends without an exception.
 
     A path of None stands for a part that is not written but still counts in choosing the level.
     `encoding` defaults to what the first extension names. `tags` is one for all files, or one for each.
+    With a `picture`, the files are videos, and `encoding` is that of their sound.
     """
     first = next(path for path in paths if path is not None)
     encoding = encoding or Encoding.for_path(first)
     shape = Shape(sample_rate, channels, layout or layout_of_mask(0, channels))
-    stored = storable_shape(shape, encoding.format, str(first))
+    stored = storable_shape(shape, encoding.format)
+    picture_notes = check_picture(picture) if picture else []
     all_tags = tags if isinstance(tags, Sequence) else [tags or Tags()] * len(paths)
     with ExitStack() as stack:
         outputs = [
-            None if path is None else _Output(stack, path, stored, encoding, its_tags)
+            None if path is None else _Output(stack, path, stored, encoding, its_tags, picture)
             for path, its_tags in zip(paths, all_tags, strict=True)
         ]
-        writer = AudioWriter(outputs, shape, stored.sample_rate, encoding)
+        writer = AudioWriter(outputs, shape, stored, encoding)
+        writer.notes += picture_notes
         yield writer
         writer.finish()
 

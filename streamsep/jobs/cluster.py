@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from streamsep.errors import SettingError, StreamsepError
-from streamsep.jobs.job import Failure, Job, Outcome
+from streamsep.jobs.job import Job
+from streamsep.jobs.task import Failure, Outcome
 from streamsep.jobs.workers import attempt
 
 # mypy: disable-error-code="no-untyped-call"

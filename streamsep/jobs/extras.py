@@ -1,13 +1,12 @@
 """What can be written beside the stems: the sung stretches as labels, and a picture."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from streamsep.audio import Stems
-from streamsep.files.reading import AudioReader, open_audio
+from streamsep.files.reading import open_audio
 from streamsep.jobs.job import EXTRA_EXTENSIONS, STEMS, Job
-from streamsep.separation import separate_blocks
 
 
 def missing_extras(job: Job, stems_will_change: bool) -> tuple[list[str], list[str]]:
@@ -33,7 +32,7 @@ def _write_labels(job: Job, progress: Callable[[float], object]) -> None:
 
     request = job.request
     settings = request.settings if request.method == "casa" else {}
-    with _open_source(job) as reader:
+    with job.open_source() as reader:
         stretches_s = sung_stretches(reader.blocks(progress), reader.sample_rate, reader.channels, **settings)
     write_labels(job.path("labels"), stretches_s)
 
@@ -44,7 +43,7 @@ def _write_plot(job: Job, progress: Callable[[float], object]) -> None:
 
     pitch = job.request.settings.get("pitch_track")
     if pitch is None:
-        with _open_source(job) as reader:
+        with job.open_source() as reader:
             blocks = reader.blocks(lambda fraction: progress(fraction / 2))
             track = track_voice_pitch(blocks, reader.sample_rate, reader.channels)
         pitch = (track.times_s, track.f0_hz)
@@ -55,10 +54,6 @@ def _write_plot(job: Job, progress: Callable[[float], object]) -> None:
     picture.save(job.path("plot"), pitch=pitch, title=Path(job.source).name)
 
 
-def _open_source(job: Job) -> AbstractContextManager[AudioReader]:
-    return open_audio(job.source, start_s=job.request.start_s, duration_s=job.request.duration_s)
-
-
 @contextmanager
 def _open_stems(job: Job, progress: Callable[[float], object]) -> Iterator[tuple[int, Iterator[Stems]]]:
     """Yield the rate and the blocks of both stems: read back if both were written, else separated again."""
@@ -67,9 +62,5 @@ def _open_stems(job: Job, progress: Callable[[float], object]) -> Iterator[tuple
         with open_audio(job.path("vocals")) as vocals, open_audio(job.path("accompaniment")) as rest:
             yield vocals.sample_rate, map(Stems, vocals.blocks(progress), rest.blocks())
     else:
-        with _open_source(job) as mix:
-            shape = (mix.sample_rate, mix.channels)
-            yield (
-                mix.sample_rate,
-                separate_blocks(mix.blocks(progress), *shape, request.method, **request.settings),
-            )
+        with job.open_source() as mix:
+            yield mix.sample_rate, request.separate(mix.blocks(progress), mix.sample_rate, mix.channels)

@@ -1,5 +1,6 @@
 """Separating instruments from start to finish: learn or load them, extract them, save them."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,7 +16,9 @@ from streamsep.files.formats import Encoding
 from streamsep.files.instrument_file import load_instruments, save_instruments
 from streamsep.files.reading import open_audio
 from streamsep.files.tags import read_tags
+from streamsep.files.windows_names import storable_folder
 from streamsep.files.writing import open_writer
+from streamsep.jobs.naming import song_name
 from streamsep.papers.instruments.extraction import extract_blocks
 from streamsep.papers.instruments.questions import Song, learn_from_answers, learn_from_count
 from streamsep.papers.instruments.settings import Settings
@@ -40,11 +43,30 @@ def separate_instruments(
     progress: Callable[[float], object] | None = None,
     **settings: Any,
 ) -> InstrumentStems:
-    """Split `audio`, shaped (channels, samples) or (samples,), into pitched instruments and the rest.
+    """Split `audio` into pitched instruments and the rest. It does not give drums and bass as such.
 
-    Give one of `count`, the number of instruments in the song; `answers`, which maps the starts of excerpts,
-    in seconds, to the number in each; and `load`, a file that an earlier `save` wrote. `progress` is called
-    with the fraction extracted, from 0 to 1.
+    Give exactly one of `count`, `answers` and `load`.
+
+    Args:
+        audio: Floats shaped (channels, samples) or (samples,).
+        sample_rate: In Hz.
+        count: The number of instruments in the song.
+        answers: Maps the starts of excerpts, in seconds, to the number of instruments in each.
+        load: A file that an earlier `save` wrote.
+        save: Where to write the learned instruments, as JSON.
+        progress: Called with the fraction extracted, from 0 to 1.
+        settings: Those that `streamsep instruments --list-settings` shows.
+
+    Returns:
+        `instruments` and `residual`. Each has the shape of `audio`, and together they sum to it.
+
+    >>> import numpy as np
+    >>> import streamsep
+    >>> time_s = np.arange(32000) / 16000
+    >>> note = sum(0.2 / n * np.sin(2 * np.pi * 220 * n * time_s) for n in range(1, 6))
+    >>> (instrument,), residual = streamsep.separate_instruments(note, 16000, count=1)
+    >>> np.allclose(instrument + residual, note, atol=1e-5)
+    True
     """
     mix = as_channels(audio)
     check_format(sample_rate, len(mix))
@@ -102,23 +124,30 @@ def plan_extraction(
 class SongFile:
     """A file as a Song. `progress`, if set, gets the fraction of each reading."""
 
-    def __init__(self, path: PathLike) -> None:
-        self.path = path
+    def __init__(
+        self, path: PathLike, audio_track: int | None = None, duration_s: float | None = None
+    ) -> None:
+        self.path, self._audio_track, self._duration_s = path, audio_track, duration_s
         self.progress: Callable[[float], object] | None = None
         self.notes: list[str] = []
-        with open_audio(path) as reader:
+        with open_audio(path, duration_s=duration_s, audio_track=audio_track) as reader:
             self.sample_rate: float = reader.sample_rate
             self.channels, self.layout = reader.channels, reader.layout
 
     def blocks(self, start_s: float = 0.0, duration_s: float | None = None) -> Iterator[Floats]:
-        with open_audio(self.path, start_s=start_s, duration_s=duration_s) as reader:
+        if self._duration_s is not None:
+            duration_s = min(duration_s or math.inf, self._duration_s - start_s)
+            if duration_s <= 0:
+                return
+        with open_audio(
+            self.path, start_s=start_s, duration_s=duration_s, audio_track=self._audio_track
+        ) as reader:
             yield from map(silence_bad_samples, reader.blocks(self.progress))
             self.notes = reader.notes
 
 
 def stem_folder(song_path: PathLike, output_dir: PathLike) -> Path:
-    song = Path(song_path)
-    return Path(output_dir) / (song.stem if song.stem.strip(".") else f"_{song.name}")
+    return storable_folder(Path(output_dir), Path(song_name(song_path)))
 
 
 def earlier_stems(folder: Path, encoding: Encoding) -> list[Path]:

@@ -1,17 +1,28 @@
-"""What is to be made from one file, and what came of it. Plain data, so it can travel to a worker."""
+"""What is to be made from one file, and what came of it. Plain data, so it can travel to a worker.
 
-from collections.abc import Mapping
+The command line imports this, so whatever is heavy loads only where a job runs.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from streamsep.errors import SettingError
 from streamsep.files.atomic import PathLike
 from streamsep.files.formats import Encoding
 from streamsep.files.span import check_span
+from streamsep.jobs.task import Progress
 from streamsep.methods import check_method
+from streamsep.strength import check_strength
+
+if TYPE_CHECKING:
+    from streamsep.audio import Floats, Stems
+    from streamsep.files.reading import AudioReader
 
 STEMS = ("vocals", "accompaniment")
+STEM_SYNONYMS = {"instrumental": "accompaniment"}
 EXTRA_EXTENSIONS = {"labels": "txt", "plot": "png"}
 
 
@@ -21,15 +32,18 @@ class Request:
 
     parts: tuple[str, ...] = STEMS
     method: str = "auto"
+    strength: float = 1.0
     settings: Mapping[str, Any] = field(default_factory=dict)
     encoding: Encoding = field(default_factory=Encoding)
     start_s: float = 0.0
     duration_s: float | None = None
+    audio_track: int | None = None
     overwrite: bool = False
 
     def __post_init__(self) -> None:
         check_method(self.method)
-        check_span(self.start_s, self.duration_s)
+        check_strength(self.strength)
+        check_span(self.start_s, self.duration_s, self.audio_track)
         if self.settings:
             from streamsep.registry import check_settings
 
@@ -39,10 +53,17 @@ class Request:
     def stems(self) -> list[str]:
         return [part for part in self.parts if part in STEMS]
 
+    def separate(self, blocks: Iterable["Floats"], sample_rate: int, channels: int) -> Iterator["Stems"]:
+        from streamsep.separation import separate_blocks
+
+        return separate_blocks(
+            blocks, sample_rate, channels, self.method, strength=self.strength, **self.settings
+        )
+
 
 @dataclass(frozen=True)
 class Job:
-    """`bases` holds the path, less its extension, of every possible part, wanted or not."""
+    """The Task of separating one file. `bases` holds every possible part's path, less its extension."""
 
     source: PathLike
     bases: Mapping[str, Path]
@@ -55,6 +76,22 @@ class Job:
     @property
     def outputs(self) -> list[Path]:
         return [self.path(part) for part in self.request.parts]
+
+    def open_source(self) -> "AbstractContextManager[AudioReader]":
+        from streamsep.files.reading import open_audio
+
+        request = self.request
+        return open_audio(
+            self.source,
+            start_s=request.start_s,
+            duration_s=request.duration_s,
+            audio_track=request.audio_track,
+        )
+
+    def run(self, progress: Progress) -> "StemFiles":
+        from streamsep.jobs.stems import run_job
+
+        return run_job(self, progress)
 
 
 @dataclass(frozen=True)
@@ -72,17 +109,8 @@ class StemFiles:
     notes: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class Failure:
-    """One line that names the input and the cause."""
-
-    message: str
-
-
-Outcome = StemFiles | Failure
-
-
 def stems_to_write(stem: str | None) -> tuple[str, ...]:
+    stem = STEM_SYNONYMS.get(stem, stem) if isinstance(stem, str) else stem
     if stem not in (None, *STEMS):
         raise SettingError(f"stem {stem!r} is unknown; choose from {', '.join(STEMS)}")
     return STEMS if stem is None else (stem,)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from streamsep.errors import SettingError
 from streamsep.files.atomic import PathLike
+from streamsep.files.windows_names import storable_base, storable_folder
 from streamsep.jobs.job import EXTRA_EXTENSIONS, STEMS, Job, Request
 
 DEFAULT_TEMPLATE = "{name}/{stem}"
@@ -18,6 +19,11 @@ _FIELDS = ("name", "stem", "method")
 class Song(NamedTuple):
     source: PathLike
     folder: Path  # the output folder, with the song's place in a mirrored tree
+
+
+class NamedSong(NamedTuple):
+    source: PathLike
+    base: Path  # the path of its result, less the extension
 
 
 def check_template(template: str, request: Request, songs: int) -> None:
@@ -44,7 +50,9 @@ def name_jobs(songs: Sequence[Song], request: Request, template: str = DEFAULT_T
         Job(
             song.source,
             {
-                part: song.folder / template.format(name=name, stem=part, method=request.method)
+                part: storable_base(
+                    song.folder, Path(template.format(name=name, stem=part, method=request.method))
+                )
                 for part in (*STEMS, *EXTRA_EXTENSIONS)
             },
             request,
@@ -53,13 +61,28 @@ def name_jobs(songs: Sequence[Song], request: Request, template: str = DEFAULT_T
     ]
 
 
+def name_songs(songs: Sequence[Song]) -> list[NamedSong]:
+    """For work that gives each song a file of its own name."""
+    names = _distinct_names(songs)
+    return [
+        NamedSong(song.source, storable_base(song.folder, Path(name)))
+        for song, name in zip(songs, names, strict=True)
+    ]
+
+
+def song_name(source: PathLike) -> str:
+    """The file's name less its extension, unless that leaves only dots, which would name another folder."""
+    path = Path(source).absolute()
+    return path.stem if path.stem.strip(".") else f"_{path.name}"
+
+
 def _distinct_names(songs: Sequence[Song]) -> list[str]:
     """File names less their extensions. Namesakes all get a suffix, whatever their order."""
     paths = [Path(song.source).absolute() for song in songs]
-    names = [path.stem if path.stem.strip(".") else f"_{path.name}" for path in paths]
+    names = [song_name(path) for path in paths]
     namesakes = defaultdict(list)
     for index, (song, name) in enumerate(zip(songs, names, strict=True)):
-        namesakes[_key(song.folder / name)].append(index)
+        namesakes[_place(song.folder, name)].append(index)
     for group in namesakes.values():
         if len(group) > 1:
             describe = _what_tells_apart([paths[index] for index in group])
@@ -69,10 +92,10 @@ def _distinct_names(songs: Sequence[Song]) -> list[str]:
     taken: Counter[str] = Counter()
     for index in sorted(range(len(songs)), key=lambda index: paths[index]):
         folder, name = songs[index].folder, names[index]
-        while taken[_key(folder / names[index])]:
-            taken[_key(folder / name)] += 1
-            names[index] = f"{name} {taken[_key(folder / name)]}"
-        taken[_key(folder / names[index])] += 1
+        while taken[_place(folder, names[index])]:
+            taken[_place(folder, name)] += 1
+            names[index] = f"{name} {taken[_place(folder, name)]}"
+        taken[_place(folder, names[index])] += 1
     return names
 
 
@@ -88,6 +111,10 @@ def _what_tells_apart(paths: Sequence[Path]) -> Callable[[Path], str]:
 
     distinct = (way for way in (extension, folder) if len({_key(way(path)) for path in paths}) == len(paths))
     return next(distinct, both)
+
+
+def _place(folder: Path, name: str) -> str:
+    return _key(storable_folder(folder, Path(name)))
 
 
 def _key(name: PathLike) -> str:

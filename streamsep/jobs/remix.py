@@ -1,24 +1,18 @@
 """Renders a song again, with another vocal level, key or voice."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
 from streamsep.audio import Floats, silence_bad_samples
-from streamsep.errors import SettingError
-from streamsep.files.atomic import PathLike, check_output
-from streamsep.files.formats import Encoding
-from streamsep.files.reading import open_audio
-from streamsep.files.tags import read_tags
-from streamsep.files.writing import open_writer
+from streamsep.levels import check_level
 from streamsep.methods import check_method
 from streamsep.separation import separate_blocks
 from streamsep.stream.key_shift import check_semitones
 from streamsep.stream.vocoder import PhaseVocoder
-
-LOUDEST_VOCAL_LEVEL = 4.0
+from streamsep.strength import check_strength
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,38 +24,15 @@ class Remix:
     vocal_shift: float = 0.0
     formant_shift: float = 0.0
     method: str = "auto"
+    strength: float = 1.0
 
     def __post_init__(self) -> None:
-        if not 0 <= self.vocal_level <= LOUDEST_VOCAL_LEVEL:
-            raise SettingError(
-                f"the vocal level must be 0 to {LOUDEST_VOCAL_LEVEL:g}, not {self.vocal_level}"
-            )
+        check_level(self.vocal_level)
         check_semitones(self.key, "the key")
         check_semitones(self.vocal_shift, "the vocal shift")
         check_semitones(self.formant_shift, "the formant shift")
         check_method(self.method)
-
-
-def remix_file(
-    song: PathLike,
-    output: PathLike,
-    remix: Remix,
-    *,
-    encoding: Encoding | None = None,
-    overwrite: bool = False,
-    progress: Callable[[float], object] | None = None,
-) -> list[str]:
-    """Write the remix of `song`, with its tags. Returns lines to show to the user."""
-    encoding = encoding or Encoding.for_path(output)
-    check_output(output, song, overwrite=overwrite)
-    with open_audio(song) as reader:
-        rate, channels = reader.sample_rate, reader.channels
-        with open_writer(
-            [output], rate, channels, encoding=encoding, tags=read_tags(song), layout=reader.layout
-        ) as writer:
-            for block in remix_blocks(reader.blocks(progress), rate, channels, remix):
-                writer.write(block)
-        return reader.notes + [f"{output}: {note}" for note in writer.notes]
+        check_strength(self.strength)
 
 
 def remix_blocks(
@@ -73,7 +44,7 @@ def remix_blocks(
     if level == 1 and not moves_voice:
         parts: Iterable[Sequence[Floats]] = ([silence_bad_samples(block)] for block in blocks)
     else:
-        separated = separate_blocks(blocks, sample_rate, channels, remix.method)
+        separated = separate_blocks(blocks, sample_rate, channels, remix.method, strength=remix.strength)
         parts = (
             [backing, level * voice] if moves_voice else [backing + level * voice]
             for voice, backing in separated

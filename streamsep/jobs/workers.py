@@ -9,41 +9,43 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from streamsep.errors import StreamsepError
-from streamsep.jobs.job import Failure, Job, Outcome
+from streamsep.errors import OUT_OF_MEMORY, StreamsepError, is_out_of_memory
+from streamsep.files.atomic import missing_folders, remove_unfinished
+from streamsep.jobs.task import Failure, Outcome, Progress, Task
+from streamsep.text import printable
 
 BatchProgress = Callable[[int, float], object]  # a job's index, and the fraction of it that is done
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_CLEAN_UP_S = 10.0
 
 
-def attempt(job: Job, progress: Callable[[float], object] = lambda fraction: None) -> Outcome:
+def attempt(job: Task, progress: Progress = lambda fraction: None) -> Outcome:
     """Run one job on one BLAS thread, in whatever process this is, and turn any error into a Failure."""
     import threadpoolctl
 
     # The variables reach libraries that load later, and threadpoolctl those that are loaded already.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
-    from streamsep.jobs.stems import run_job
-
     try:
         with threadpoolctl.threadpool_limits(1):
-            return run_job(job, progress)
+            return job.run(progress)
     except StreamsepError as error:
         cause = str(error)
     except Exception as error:
-        cause = " ".join(f"{type(error).__name__}: {error}".split())
-    return Failure(cause if cause.startswith(f"{job.source}: ") else f"{job.source}: {cause}")
+        cause = (
+            OUT_OF_MEMORY if is_out_of_memory(error) else " ".join(f"{type(error).__name__}: {error}".split())
+        )
+    name = printable(f"{job.source}: ")
+    return Failure(name + cause.removeprefix(name))
 
 
-def run_here(jobs: Sequence[Job], progress: BatchProgress) -> Iterator[tuple[int, Outcome]]:
+def run_here(jobs: Sequence[Task], progress: BatchProgress) -> Iterator[tuple[int, Outcome]]:
     """Yield each job's index and outcome."""
     for index, job in enumerate(jobs):
         yield index, attempt(job, partial(progress, index))
 
 
 def run_in_processes(
-    jobs: Sequence[Job], progress: BatchProgress, count: int
+    jobs: Sequence[Task], progress: BatchProgress, count: int
 ) -> Iterator[tuple[int, Outcome]]:
     """Like `run_here`, in the order of finishing. A worker that dies fails its job and is replaced.
 
@@ -82,7 +84,7 @@ def run_in_processes(
             worker.stop()
 
 
-def source_bytes(job: Job) -> int:
+def source_bytes(job: Task) -> int:
     """A stand-in for a job's length that costs no decoding. At least 1."""
     try:
         return max(1, Path(job.source).stat().st_size)
@@ -95,8 +97,9 @@ class _Worker:
         context = multiprocessing.get_context("spawn")  # forking is unsafe beside the progress bar's thread
         self.connection, theirs = context.Pipe()
         self.index: int | None = None
+        self._new_folders: dict[Path, list[Path]] = {}  # for each output of its job
         self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        # The worker inherits this. Ctrl-C is for the parent, which then stops its workers.
+        # Ctrl-C is for the parent, which then stops its workers. Except on Windows, they inherit this.
         on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
             self._process.start()
@@ -104,30 +107,30 @@ class _Worker:
             signal.signal(signal.SIGINT, on_interrupt)
         theirs.close()
 
-    def begin(self, index: int, job: Job) -> None:
+    def begin(self, index: int, job: Task) -> None:
         self.index = index
+        self._new_folders = {path: missing_folders(path) for path in job.outputs}
         with suppress(OSError):  # a dead worker is noticed when its answer is awaited
             self.connection.send(job)
 
     def stop(self) -> None:
-        self.connection.close()
-        self._process.terminate()
-        self._process.join(_CLEAN_UP_S)
+        """The tidying is done here: on Windows, or short of memory, a worker ends with no chance to."""
         self._process.kill()
+        self._process.join()
+        self.connection.close()
+        if self.index is not None:
+            for path, new_folders in self._new_folders.items():
+                remove_unfinished(path, new_folders)
 
 
 def _serve(connection: multiprocessing.connection.Connection) -> None:
-    def leave(*_: object) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        raise SystemExit  # unwinds, which removes the unfinished files
-
     def report(fraction: float) -> None:
         try:
             connection.send(float(fraction))
         except OSError:
-            leave()
+            raise SystemExit from None  # unwinds, which removes the unfinished files
 
-    signal.signal(signal.SIGTERM, leave)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(EOFError, OSError, SystemExit):  # the parent has gone, or has no more work
         while True:
             connection.send(attempt(connection.recv(), report))

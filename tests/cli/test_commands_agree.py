@@ -1,6 +1,7 @@
 """What the commands that take one song have in common."""
 
 import os
+import re
 import subprocess
 
 import numpy as np
@@ -11,7 +12,7 @@ from streamsep.cli.main import main
 from streamsep.errors import FileError
 from streamsep.files.atomic import write_text
 from streamsep.files.writing import write_audio
-from tests.files.media_files import PROGRAM, cut, encode, files_in, music, small_song, wait_until
+from tests.files.media_files import PROGRAM, cut, encode, files_in, film, music, small_song, wait_until
 
 RATE = 8000
 COMMANDS = pytest.mark.parametrize(("command", "output"), [("pitch", "out.csv"), ("remix", "out.wav")])
@@ -81,3 +82,33 @@ def test_a_terminated_remix_leaves_nothing(tmp_path):
         wait_until(lambda: any(path.stat().st_size for path in tmp_path.glob(".partial-*")))
         process.terminate()
     assert (process.returncode, files_in(tmp_path)) == (130, ["song.wav"])
+
+
+SONG_COMMANDS = [
+    "separate --method online-nmf -o out",
+    "remix --vocal-level 1 -o out.wav",
+    "pitch --method online-nmf -o out.csv",
+    "instruments --count 1 --set restarts=1 -o out",
+]
+
+
+@pytest.mark.parametrize("arguments", SONG_COMMANDS)
+def test_each_says_which_track_it_took_and_what_it_wrote(cli, tmp_path, arguments):
+    film(tmp_path / "a.mkv", {0: music(0.3, 1, RATE)}, {0: music(0.3, 1, RATE)}, seconds=1)
+    said = cli(*arguments.split(), "a.mkv").stderr
+    assert "took 1, and --audio-track takes another" in said
+    assert re.search(r"(Wrote|Wrote, in|->) out", said)
+    assert "took" not in cli(*arguments.split(), "a.mkv", "--audio-track", 2, "--overwrite").stderr
+
+
+@pytest.mark.parametrize("arguments", SONG_COMMANDS)
+def test_each_takes_the_advice_for_a_large_loss(cli, tmp_path, arguments):
+    cut(small_song(tmp_path / "a.wav", seconds=1), 0.5)
+    advice = cli(*arguments.split(), "a.wav", status=1).stderr.split()[-2:]
+    assert "cut off" not in cli(*arguments.split(), "a.wav", *advice).stderr
+
+
+def test_the_times_of_a_video_are_on_its_clock(cli, tmp_path):
+    film(tmp_path / "a.mkv", {1: music(0.5, 1, RATE)}, seconds=2)
+    cli("pitch", "a.mkv", "-o", "a.csv", "--method", "online-nmf")
+    assert np.loadtxt("a.csv", delimiter=",", skiprows=1)[-1, 0] == pytest.approx(1.5, abs=0.05)

@@ -78,3 +78,11 @@ def test_between_two_ffmpeg_commands(tmp_path):
     delayed = [engine.process(read_audio(tmp_path / "song.flac")[0]), engine.flush()]
     expected = np.hstack([stems.accompaniment for stems in delayed])[:, engine.latency_samples :]
     assert snr_db(expected, load(tmp_path / "karaoke.flac")) > 60
+
+
+def test_strength_applies_and_a_small_loss_gets_a_warning(tmp_path):
+    data = save(tmp_path / "song.wav", MUSIC).read_bytes()[: -8 * 4410]
+    result = CliRunner().invoke(main, ["pipe", "--strength", "4", "--method", "online-nmf"], input=data)
+    assert (result.exit_code, result.stderr) == (0, "standard input: is cut off after 0.9 s of 1.0\n")
+    expected = streamsep.separate(MUSIC[:, :-4410], RATE, "online-nmf", strength=4).accompaniment
+    np.testing.assert_allclose(load(io.BytesIO(result.stdout_bytes)), expected, atol=1e-4)

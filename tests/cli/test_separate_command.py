@@ -2,12 +2,13 @@ import contextlib
 import os
 import pty
 import subprocess
+from functools import partial
 
 import numpy as np
 import pytest
 import soundfile
 
-from tests.files.media_files import PROGRAM, files_in, load, music, save, small_song
+from tests.files.media_files import PROGRAM, files_in, film, load, music, save, small_song
 
 
 def stem_folders(folder):
@@ -165,3 +166,23 @@ def test_a_terminal_shows_a_progress_bar(tmp_path):
                 shown += arrived
     assert process.returncode == 0
     assert any(b"[red]song.wav" in line and b"100%" in line for line in shown.split(b"\r"))
+
+
+def test_an_output_named_like_a_file_gets_a_pointer_to_remix(separate, tmp_path):
+    options = ["--stem", "instrumental", "--format", "mp3", "--bit-rate", "64k", "--method", "online-nmf"]
+    said = separate(small_song(tmp_path / "a.wav"), "-o", "karaoke.mp3", *options).stderr
+    assert "`streamsep remix SONG -o karaoke.mp3`" in said
+    assert files_in(tmp_path / "karaoke.mp3") == ["a/accompaniment.mp3"]
+
+
+@pytest.mark.parametrize("option", ["--strength 3", "--audio-track 2"])
+def test_a_rerun_with_another_strength_or_track_is_not_skipped(separate, tmp_path, option):
+    song = film(tmp_path / "a.mkv", {0: music(1, 1, 8000)}, {0: music(1, 1, 8000, seed=1)}, seconds=1)
+    run = partial(separate, song, "--method", "online-nmf")
+    run()
+    before = load("stems/a/vocals.wav")
+    assert "skipped" in run("--strength", 1).stderr
+    assert "was made with other settings" in run(*option.split(), status=1).stderr
+    run(*option.split(), "--overwrite")
+    assert not np.allclose(load("stems/a/vocals.wav"), before, atol=1e-4)
+    assert "skipped" in run(*option.split()).stderr

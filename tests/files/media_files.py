@@ -3,11 +3,14 @@
 import io
 import sys
 import time
+from fractions import Fraction
 
 import av
 import numpy as np
 import soundfile
 from PIL import Image
+
+from streamsep.files.reading import open_audio
 
 RATE = 44100
 PROGRAM = [sys.executable, "-m", "streamsep"]
@@ -53,6 +56,51 @@ def encode(path, audio, muxer, codec, rate=RATE, layout="stereo", video=False, t
             frame.sample_rate, frame.pts = rate, 0
             container.mux(sound.encode(frame) + sound.encode(None))
     return path
+
+
+def film(path, *tracks, codec="flac", rate=8000, picture="libx264", seconds=4, start_s=0, default=0):
+    """A video at ten frames a second. Each track is {start_s: mono audio}; the extension names the muxer."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with av.open(str(path), "w") as container:
+        packets = []
+        if picture:
+            video = container.add_stream(picture, 10, width=32, height=32)
+        sounds = [container.add_stream(codec, rate, layout="mono") for _ in tracks]
+        for number, sound in enumerate(sounds):
+            sound.metadata["title"] = f"Take {number + 1}"
+            sound.disposition = (
+                av.stream.Disposition.default if number == default else av.stream.Disposition(0)
+            )
+        container.start_encoding()
+        if picture:
+            for index in range(10 * seconds):
+                frame = av.VideoFrame.from_ndarray(np.full((32, 32, 3), 5 * index % 256, np.uint8), "rgb24")
+                frame.pts, frame.time_base = 10 * start_s + index, Fraction(1, 10)
+                packets += video.encode(frame)
+            packets += video.encode(None)
+        for sound, track in zip(sounds, tracks, strict=True):
+            packets += _timed_packets(sound, {start_s + at_s: audio for at_s, audio in track.items()}, rate)
+        container.mux(sorted(packets, key=lambda packet: packet.dts * packet.time_base))
+    return path
+
+
+def _timed_packets(sound, track, rate):
+    """Encoded in one piece, and then moved apart. Pieces should be whole frames long."""
+    frame = av.AudioFrame.from_ndarray(np.hstack(list(track.values())), "flt", "mono")
+    frame.sample_rate, frame.pts = rate, 0
+    packets = sound.encode(frame) + sound.encode(None)
+    joins = np.cumsum([0, *(audio.shape[1] for audio in track.values())])[:-1]
+    for packet in packets:
+        piece = max(0, np.searchsorted(joins, packet.pts, "right") - 1)
+        packet.pts = packet.dts = packet.pts + round(list(track)[piece] * rate) - int(joins[piece])
+    return packets
+
+
+def notes_on(path, **options):
+    with open_audio(path, **options) as reader:
+        for _ in reader.blocks():
+            pass
+        return reader.notes
 
 
 def cover(format="png", side=16):

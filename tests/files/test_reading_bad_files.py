@@ -10,7 +10,7 @@ import pytest
 from streamsep.errors import FileError, SettingError
 from streamsep.files.reading import open_audio, read_audio
 from streamsep.files.tags import read_tags
-from tests.files.media_files import RATE, cut, encode, music, save, snr_db
+from tests.files.media_files import RATE, cut, encode, music, notes_on, save, snr_db
 
 MUSIC = music(2)
 CODECS = {
@@ -32,13 +32,6 @@ CODECS = {
 def assert_refused(path, cause):
     with pytest.raises(FileError, match=f"^{re.escape(str(path))}: .*{cause}[^\n]*$"):
         read_audio(path)
-
-
-def notes_on(path):
-    with open_audio(path) as reader:
-        for _ in reader.blocks():
-            pass
-        return reader.notes
 
 
 @pytest.fixture
@@ -87,19 +80,36 @@ def test_limits_are_enforced_on_opening(tmp_path, rate, channels, cause):
         pass
 
 
-@pytest.mark.parametrize("muxer", CODECS)
-def test_a_cut_off_file_is_refused(tmp_path, muxer):
-    path = encode(tmp_path / "song", MUSIC, muxer, CODECS[muxer])
+@pytest.mark.parametrize("muxer", [muxer for muxer in CODECS if muxer != "ipod"])
+def test_a_small_loss_at_the_end_gets_a_warning(tmp_path, muxer):
+    path = encode(tmp_path / "song", music(6), muxer, CODECS[muxer])
+    whole, _ = read_audio(path)
     assert notes_on(path) == []
-    for fraction in (0.9, 0.5):
-        assert_refused(cut(path, fraction), "cut off")
+    (note,) = notes_on(cut(path, 0.95))
+    assert note.startswith(f"{path}: is cut off after ")
+    np.testing.assert_array_equal(read_audio(path)[0][:, : 4 * RATE], whole[:, : 4 * RATE])
+
+
+@pytest.mark.parametrize("muxer", [muxer for muxer in CODECS if muxer not in ("ipod", "ogg")])
+def test_a_large_loss_is_refused_with_advice_that_works(tmp_path, muxer):
+    path = cut(encode(tmp_path / "song", music(6), muxer, CODECS[muxer]), 0.5)
+    with pytest.raises(
+        FileError, match=r"song: is cut off after [23]\.\d s of [56]\.\d; .* --duration"
+    ) as caught:
+        read_audio(path)
+    advised_s = float(str(caught.value).split()[-1])
+    assert read_audio(path, duration_s=advised_s)[0].shape[1] == round(advised_s * RATE) > 2 * RATE
+
+
+def test_an_mp4_that_has_lost_its_index_is_refused(tmp_path):
+    assert_refused(cut(encode(tmp_path / "song", MUSIC, "ipod", "alac"), 0.95), "cut off.*get a whole copy")
 
 
 @pytest.mark.parametrize(
     ("muxer", "codec"), [("mp3", "libmp3lame"), ("adts", "aac"), ("ac3", "ac3"), ("mpegts", "mp2")]
 )
 def test_a_stream_that_states_no_length_gets_a_warning_when_cut(tmp_path, muxer, codec):
-    path = encode(tmp_path / "song", MUSIC, muxer, codec, write_xing="0")
+    path = encode(tmp_path / "song", MUSIC, muxer, codec, **({"write_xing": "0"} if muxer == "mp3" else {}))
     assert notes_on(path) == []
     assert notes_on(cut(path, 0.61)) == [f"{path}: has no proper ending, so it may be cut off"]
 
@@ -125,11 +135,14 @@ def test_the_part_before_a_cut_can_be_asked_for(tmp_path, muxer):
         read_audio(path, duration_s=3.9)
 
 
-def test_flac_with_one_wrong_byte_is_refused(tmp_path):
+def test_flac_with_one_wrong_byte_gets_a_warning_and_shifts_nothing(tmp_path):
     data = bytearray(encode(tmp_path / "song", MUSIC, "flac", "flac").read_bytes())
     data[len(data) // 2] ^= 0xFF
     (tmp_path / "song").write_bytes(data)
-    assert_refused(tmp_path / "song", "damaged")
+    audio, _ = read_audio(tmp_path / "song")
+    assert audio.shape == MUSIC.shape
+    assert snr_db(MUSIC[:, -RATE // 2 :], audio[:, -RATE // 2 :]) > 70
+    assert "became silence" in notes_on(tmp_path / "song")[0]
 
 
 def test_an_unreadable_frame_becomes_silence_and_shifts_nothing(tmp_path):

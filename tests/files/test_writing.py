@@ -11,14 +11,22 @@ from streamsep.errors import FileError, SettingError
 from streamsep.files.atomic import atomic_path, refuse_to_overwrite, write_text
 from streamsep.files.formats import FORMATS, Encoding
 from streamsep.files.reading import open_audio, read_audio
-from streamsep.files.tags import TAG_NAMES, Tags, read_maker, read_tags
+from streamsep.files.tag_names import SONG_NAMES
+from streamsep.files.tags import Tags, read_maker, read_tags
 from streamsep.files.wav_writing import WavWriter
 from streamsep.files.writing import open_writer, write_audio
 from tests.files.media_files import RATE, cover, encode, files_in, load, music, snr_db
 
 MUSIC = music(0.7123, rate=48000)
-SONG_TAGS = {name: f"{name} é 曲 🎤" for name in TAG_NAMES}
-SONG_TAGS |= {"date": "1999", "track": "3/12", "disc": "1", "lyrics": "First line\n二行目"}
+SONG_TAGS = {name: f"{name} é 曲 🎤" for name in SONG_NAMES}
+SONG_TAGS |= {
+    "date": "1999",
+    "track": "3/12",
+    "disc": "1",
+    "bpm": "124",
+    "compilation": "1",
+    "lyrics": "First line\n二行目",
+}
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -134,10 +142,23 @@ def test_each_speaker_keeps_its_channel(tmp_path, format, layout):
         assert list(5 * np.abs(np.fft.rfft(np.hstack(list(reader.blocks())))).argmax(axis=1)) == tones_hz
 
 
-def test_surround_is_never_mixed_down(tmp_path):
-    with pytest.raises(FileError, match="mp3 cannot hold"):
-        write_audio(tmp_path / "stem.mp3", music(0.1, 6), RATE)
-    assert files_in(tmp_path) == []
+@pytest.mark.parametrize(
+    ("format", "layout", "speaker", "sides"),
+    [
+        ("mp3", "5.1(side)", "FC", [True, True]),
+        ("mp3", "5.1", "BR", [False, True]),
+        ("mp3", "quad", "BL", [True, False]),
+        ("mp3", "3.1", "FC", [True, True]),
+        ("m4a", "6.1", "SL", [True, False]),
+        ("flac", "7.1.4", "TFR", [False, True]),
+    ],
+)
+def test_a_layout_that_the_format_lacks_is_mixed_down_and_said(tmp_path, format, layout, speaker, sides):
+    speakers = [channel.name for channel in av.AudioLayout(layout).channels]
+    with open_writer([tmp_path / f"stem.{format}"], 48000, len(speakers), layout=layout) as writer:
+        writer.write(np.outer([name == speaker for name in speakers], MUSIC[0]))
+    assert writer.notes == [f"mixed down to stereo, since {format} cannot hold {layout}"]
+    assert list(read_audio(tmp_path / f"stem.{format}")[0].std(axis=1) > 0.1 * MUSIC[0].std()) == sides
 
 
 def test_wav_past_4_gb_becomes_rf64(tmp_path):

@@ -11,6 +11,7 @@ from streamsep.files.tags import Tags, read_tags
 from streamsep.files.writing import write_audio
 from streamsep.jobs.remix import Remix, remix_blocks
 from streamsep.stream.vocoder import PhaseVocoder
+from streamsep.strength import KARAOKE_STRENGTH
 
 RATE = 44100
 
@@ -35,10 +36,13 @@ def clip_path(clip, tmp_path):
     return tmp_path / "in.wav"
 
 
-@pytest.mark.parametrize(("options", "level"), [([], 0), (["--vocal-level", 0.3], 0.3)])
-def test_the_vocal_level_is_that_of_the_separated_voice(clip, clip_path, tmp_path, options, level):
+@pytest.mark.parametrize(
+    ("options", "level", "strength"),
+    [([], 0, KARAOKE_STRENGTH), (["--vocal-level", 0.3, "--strength", 1], 0.3, 1)],
+)
+def test_the_vocal_level_is_that_of_the_separated_voice(clip, clip_path, tmp_path, options, level, strength):
     assert remix(clip_path, "-o", tmp_path / "out.wav", *options).exit_code == 0
-    stems = streamsep.separate(clip, RATE)
+    stems = streamsep.separate(clip, RATE, strength=strength)
     expected = stems.accompaniment + level * stems.vocals
     np.testing.assert_allclose(read_audio(tmp_path / "out.wav")[0], expected, atol=1e-3)
 

@@ -1,6 +1,7 @@
 import shutil
 import threading
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from streamsep.files.formats import FORMATS
 from streamsep.files.reading import read_audio
 from streamsep.files.tags import Tags, read_tags
 from streamsep.files.writing import write_audio
+from streamsep.jobs.receipts import digest
 from streamsep.jobs.stems import separate_file
 from tests.files.media_files import RATE, cover, cut, files_in, load, music, save, small_song
 
@@ -174,3 +176,16 @@ def test_memory_does_not_grow_with_length(tmp_path):
 
     peak_bytes(0.1)  # imports
     assert peak_bytes(12) < peak_bytes(3) + 1e6  # nine more seconds of one stem would be 3 MB
+
+
+def test_strength_is_that_of_separate(tmp_path):
+    path = small_song(tmp_path / "a.wav", seconds=1)
+    result = separate_file(path, tmp_path, method="online-nmf", strength=4, stem="instrumental")
+    expected = streamsep.separate(load(path), 8000, "online-nmf", strength=4).accompaniment
+    np.testing.assert_allclose(load(result.accompaniment), expected, atol=1e-5)
+    with pytest.raises(SettingError, match="strength"):
+        separate_file(path, tmp_path, strength=0)
+
+
+def test_a_setting_may_be_a_path():
+    assert digest({"repo": Path("models")}) == digest({"repo": "models"})

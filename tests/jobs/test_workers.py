@@ -12,11 +12,15 @@ import psutil
 import pytest
 import threadpoolctl
 
+from streamsep.errors import OUT_OF_MEMORY
 from streamsep.jobs import cluster
-from streamsep.jobs.job import Failure, Request
+from streamsep.jobs.job import Request
 from streamsep.jobs.planning import plan_jobs
+from streamsep.jobs.task import Failure
+from streamsep.jobs.text_job import TextJob
 from streamsep.jobs.workers import attempt, run_in_processes
 from tests.files.media_files import PROGRAM, files_in, load, small_song, wait_until
+from tests.jobs.toy_tasks import ask_for_all_memory
 
 
 def make_songs(folder, count, seconds=0.3):
@@ -152,3 +156,9 @@ def test_without_dask_the_message_says_what_to_install(separate, tmp_path, monke
         "pip install distributed"
         in separate(*make_songs(tmp_path, 1), "--scheduler", "unused", status=1).stderr
     )
+
+
+def test_a_worker_that_runs_out_of_memory_gives_one_line(tmp_path, capfd):
+    job = TextJob(small_song(tmp_path / "a.wav"), [tmp_path / "a.txt"], ask_for_all_memory)
+    assert list(run_in_processes([job], print, 1)) == [(0, Failure(f"{job.source}: {OUT_OF_MEMORY}"))]
+    assert capfd.readouterr().err == ""

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from streamsep.cli import options as shared
 from streamsep.errors import FileError
-from streamsep.methods import METHODS
 
 _FILES = {
     "song.wav": "the mix",
@@ -27,9 +27,10 @@ _FILES = {
     default="streamsep-demo",
     help="The folder for the results.",
 )
-@click.option("--method", type=click.Choice(METHODS), default="auto", help="How to separate.")
+@shared.method_option()
+@shared.strength_option()
 @click.option("--overwrite", is_flag=True, help="Replace files in DIR that are not from an earlier demo.")
-def command(folder: Path, method: str, overwrite: bool) -> None:
+def command(folder: Path, method: str, strength: float, overwrite: bool) -> None:
     """Synthesise a song, separate it, and score the result."""
     import numpy as np
 
@@ -51,13 +52,13 @@ def command(folder: Path, method: str, overwrite: bool) -> None:
     write_text(folder / "song.lrc", lyrics)
     write_audio(folder / "song.wav", mix, rate)
     with progress_bar("Separating") as advance:
-        stems = separate(mix, rate, method, advance)
+        stems = separate(mix, rate, method, advance, strength=strength)
     write_audio(folder / "vocals.wav", stems.vocals, rate)
     write_audio(folder / "accompaniment.wav", stems.accompaniment, rate)
 
     sdr_db, halved_db = var_db(song.vocals, stems.vocals), var_db(song.vocals, mix * np.float32(0.5))
     with progress_bar("Separating the band alone") as advance:
-        kept = separate(song.accompaniment, rate, method, advance).accompaniment
+        kept = separate(song.accompaniment, rate, method, advance, strength=strength).accompaniment
     untouched_db = var_db(song.accompaniment, kept)
     click.echo(f"Scores of method {method} against the true stems (higher is better):")
     click.echo(

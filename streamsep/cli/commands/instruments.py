@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from streamsep.files.formats import FORMATS, Encoding
+from streamsep.cli import options as shared
+from streamsep.files.formats import Encoding
 
 if TYPE_CHECKING:
     from streamsep.jobs.instrument_stems import Plan, SongFile
@@ -19,9 +20,11 @@ def _parse_answers(_context: click.Context, _option: click.Parameter, texts: tup
     for text in texts:
         start, equals, count = text.rpartition("=")
         try:
-            answers.append((float(start) if equals else None, int(count)))
-        except ValueError:
-            raise click.BadParameter(f"{text!r} is not a count, or seconds=count as in 12.5=2") from None
+            answers.append((shared.seconds(start) if equals else None, int(count)))
+        except (ValueError, click.BadParameter):
+            raise click.BadParameter(
+                f"{text!r} is not a count, or TIME=count as in 12.5=2 or 1:30=2"
+            ) from None
     return answers
 
 
@@ -35,7 +38,7 @@ def _parse_answers(_context: click.Context, _option: click.Parameter, texts: tup
     metavar="[START=]N",
     multiple=True,
     callback=_parse_answers,
-    help="N instruments play from START seconds, or in the dialogue's next excerpt; repeatable.",
+    help="N instruments play from START (seconds or M:SS), or in the dialogue's next excerpt; repeatable.",
 )
 @click.option("--load", metavar="FILE.json", help="Extract these saved instruments; ask nothing.")
 @click.option("--save", metavar="FILE.json", help="Save the instruments, for --load.")
@@ -43,14 +46,17 @@ def _parse_answers(_context: click.Context, _option: click.Parameter, texts: tup
 @click.option("--device", metavar="DEV", help="Play the excerpts here: a number, or part of a name.")
 @click.option("--set", "pairs", metavar="NAME=VALUE", multiple=True, help="A setting; repeatable.")
 @click.option("--list-settings", is_flag=True, help="Show the settings, and exit.")
-@click.option(
-    "--format", type=click.Choice(FORMATS, case_sensitive=False), default="wav", help="File format."
-)
-@click.option("--bit-depth", type=int, help="For wav and flac, as in `separate`.")
-@click.option("--bit-rate", type=int, metavar="KBPS", help="For mp3, m4a, ogg and opus, in kbit/s.")
+@shared.audio_track_option
+@shared.duration_option
+@shared.format_option
+@shared.bit_depth_option
+@shared.bit_rate_option
 @click.option("--overwrite", is_flag=True, help="Replace existing results.")
 def command(path: str | None, **options: Any) -> None:
     """Split a song into its pitched instruments and a residual.
+
+    It does not give drums and bass stems: it tells a few instruments apart by their harmonics, and drums stay
+    in the residual. For the voice, use `separate`.
 
     Without --count, --answer or --load, it plays short excerpts and asks how many instruments are in each.
     """
@@ -72,12 +78,16 @@ def command(path: str | None, **options: Any) -> None:
     from streamsep.jobs.instrument_stems import SongFile, earlier_stems, stem_folder, write_stems
 
     encoding = Encoding(options["format"], options["bit_depth"], options["bit_rate"])
-    song, folder = SongFile(path), stem_folder(path, options["output"])
+    song, folder = (
+        SongFile(path, options["audio_track"], options["duration"]),
+        stem_folder(path, options["output"]),
+    )
     earlier = earlier_stems(folder, encoding)
     _protect([*earlier, options["save"]], [path, options["load"]], options["overwrite"])
     plan = _plan(song, settings, options)
     if options["save"]:
         save_instruments(options["save"], plan.instruments)
+        say(f"Wrote {options['save']}")
     with terminate_as_interrupt(), progress_bar(Path(path).name) as song.progress:
         written, notes = write_stems(song, plan, folder, encoding)
     for note in notes:
@@ -86,7 +96,7 @@ def command(path: str | None, **options: Any) -> None:
         say(f"{path}: found notes for only {len(plan.instruments)} of {plan.stems}; the others are silent")
     for stale in sorted(set(earlier) - set(written)):
         say(f"{stale}: is from an earlier run, and was kept")
-    say(f"{folder}: {plan.stems} instrument(s) and the residual")
+    say(f"Wrote, in {folder}: {plan.stems} instrument(s) and the residual")
 
 
 def _protect(outputs: list[Any], inputs: list[Any], overwrite: bool) -> None:

@@ -7,14 +7,15 @@ from typing import cast
 
 import click
 
-from streamsep.jobs.job import STEMS
+from streamsep.cli import options as shared
 from streamsep.methods import STREAMING_METHODS
 
 
 @click.command()
-@click.option("--stem", type=click.Choice(STEMS), default="accompaniment", help="The stem to write.")
-@click.option("--method", type=click.Choice(STREAMING_METHODS), default="auto", help="How to separate.")
-def command(stem: str, method: str) -> None:
+@shared.stem_option("The stem to write.", default="accompaniment")
+@shared.method_option(STREAMING_METHODS)
+@shared.strength_option()
+def command(stem: str, method: str, strength: float) -> None:
     """Remove the voice from WAV on standard input, as it arrives.
 
     \b
@@ -22,10 +23,16 @@ def command(stem: str, method: str) -> None:
     """
     if sys.stdin.isatty() or sys.stdout.isatty():
         raise click.UsageError("standard input and output must be pipes or files, not a terminal")
+    from streamsep.cli.progress import say
     from streamsep.jobs.piping import separate_pipe
 
     try:
-        separate_pipe(cast(io.BufferedIOBase, sys.stdin.buffer), sys.stdout.buffer, method, stem)
+        notes = separate_pipe(
+            cast(io.BufferedIOBase, sys.stdin.buffer), sys.stdout.buffer, method, stem, strength
+        )
     except BrokenPipeError:
         # The reader has had enough, which is no failure. What is still buffered must go somewhere at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return
+    for note in notes:
+        say(note)

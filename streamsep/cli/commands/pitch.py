@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from streamsep.cli import options as shared
 from streamsep.methods import STREAMING_METHODS
 
 
@@ -17,11 +18,13 @@ from streamsep.methods import STREAMING_METHODS
     metavar="FILE.csv",
     help="The file to write.",
 )
-@click.option(
-    "--method", type=click.Choice(STREAMING_METHODS), default="auto", help="The model that listens."
-)
+@shared.method_option(STREAMING_METHODS, "The model that listens")
+@shared.audio_track_option
+@shared.duration_option
 @click.option("--overwrite", is_flag=True, help="Replace FILE.csv if it exists.")
-def command(song: Path, output: Path, method: str, overwrite: bool) -> None:
+def command(
+    song: Path, output: Path, method: str, audio_track: int | None, duration: float | None, overwrite: bool
+) -> None:
     """Write the pitch of the voice as CSV.
 
     The columns are time_s and f0_hz, which is 0 where nobody sings.
@@ -36,8 +39,12 @@ def command(song: Path, output: Path, method: str, overwrite: bool) -> None:
     from streamsep.offline.voice_pitch import track_voice_pitch
 
     check_output(output, song, overwrite=overwrite)
-    with open_audio(song) as reader, progress_bar(song.name) as advance:
+    with (
+        open_audio(song, duration_s=duration, audio_track=audio_track) as reader,
+        progress_bar(song.name) as advance,
+    ):
         track = track_voice_pitch(reader.blocks(advance), reader.sample_rate, reader.channels, method)
     write_pitch_csv(output, track.times_s, track.f0_hz)
     for note in reader.notes:
         say(note)
+    say(f"Wrote {output}")

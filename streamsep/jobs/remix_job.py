@@ -1,0 +1,127 @@
+"""From a song or a video to the file that holds its remix."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from streamsep.files.atomic import PathLike, check_output
+from streamsep.files.formats import FORMATS, VIDEO_FORMATS, Encoding, format_of
+from streamsep.files.musical_key import transpose_key
+from streamsep.files.reading import open_audio
+from streamsep.files.span import check_span
+from streamsep.files.tags import Tags, read_tags
+from streamsep.files.video import Picture, has_picture
+from streamsep.files.writing import open_writer
+from streamsep.jobs.planning import plan_songs, spare_inputs
+from streamsep.jobs.receipts import (
+    Receipt,
+    check_not_in_the_way,
+    digest,
+    is_whole,
+    read_receipt,
+    source_digest,
+)
+from streamsep.jobs.remix import Remix, remix_blocks
+from streamsep.jobs.task import Done, Failure, Progress
+
+_RECEIPT_STEM = "remix"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RemixRequest:
+    """What is wanted of every input."""
+
+    remix: Remix
+    bit_depth: int | None = None
+    bit_rate_kbps: int | None = None
+    duration_s: float | None = None
+    audio_track: int | None = None
+    overwrite: bool = False
+
+    def __post_init__(self) -> None:
+        check_span(0, self.duration_s, self.audio_track)
+
+    def encoding(self, format: str) -> Encoding:
+        return Encoding.of_sound(format, self.bit_depth, self.bit_rate_kbps)
+
+
+@dataclass(frozen=True)
+class RemixJob:
+    """The Task of remixing one file. The extension of `output` sets the format."""
+
+    source: PathLike
+    output: Path
+    request: RemixRequest
+
+    @property
+    def outputs(self) -> list[Path]:
+        return [self.output]
+
+    def run(self, progress: Progress) -> Done:
+        request, format = self.request, format_of(self.output)
+        encoding = request.encoding(format)
+        check_output(self.output, self.source, overwrite=True)
+        with open_audio(
+            self.source, duration_s=request.duration_s, audio_track=request.audio_track
+        ) as reader:
+            recipe = [asdict(request.remix), asdict(encoding), request.duration_s, request.audio_track]
+            receipt = Receipt(_RECEIPT_STEM, source_digest(self.source), digest(recipe))
+            if not request.overwrite:
+                check_not_in_the_way(self.source, self.output, read_receipt(self.output), receipt)
+                if is_whole(self.output):
+                    return Done(skipped=True)
+            shape = reader.sample_rate, reader.channels
+            tags = replace(_in_new_key(read_tags(self.source), request.remix.key), maker=str(receipt))
+            picture = Picture(self.source, format, reader.origin_s, request.duration_s)
+            with open_writer(
+                self.outputs,
+                *shape,
+                encoding=encoding,
+                tags=tags,
+                layout=reader.layout,
+                picture=picture if format in VIDEO_FORMATS else None,
+            ) as writer:
+                for block in remix_blocks(reader.blocks(progress), *shape, request.remix):
+                    writer.write(block)
+            return Done(
+                skipped=False, notes=(*reader.notes, *(f"{self.output}: {note}" for note in writer.notes))
+            )
+
+
+def plan_remixes(
+    inputs: Sequence[PathLike], output_dir: PathLike, request: RemixRequest, format: str | None
+) -> tuple[list[RemixJob], list[Failure]]:
+    """Without a `format`, each song keeps its own, or gets the nearest that can be written."""
+    songs, failures = plan_songs(inputs, output_dir, _is_remix)
+    jobs = []
+    for song in songs:
+        its_format = format or _nearest_format(song.source)
+        its_request = request
+        if format is None and its_format != "mkv":  # among mixed formats, each takes the option that suits it
+            is_lossless = its_format in ("wav", "flac")
+            its_request = (
+                replace(request, bit_rate_kbps=None) if is_lossless else replace(request, bit_depth=None)
+            )
+        jobs.append(RemixJob(song.source, Path(f"{song.base}.{its_format}"), its_request))
+    safe_jobs, clashes = spare_inputs(jobs)
+    return safe_jobs, failures + clashes
+
+
+def _nearest_format(source: PathLike) -> str:
+    own = format_of(source)
+    if own in FORMATS:
+        return own
+    if has_picture(source):
+        return "mp4" if own in ("mp4", "m4v") else "mkv"
+    return "flac"
+
+
+def _is_remix(path: PathLike) -> bool:
+    receipt = read_receipt(path)
+    return receipt is not None and receipt.stem == _RECEIPT_STEM
+
+
+def _in_new_key(tags: Tags, semitones: float) -> Tags:
+    fields = {name: value for name, value in tags.fields.items() if name != "key"}
+    new_key = transpose_key(tags.text.get("key", ""), semitones)
+    return replace(tags, fields=fields | ({"key": new_key} if new_key else {}))
