@@ -1,4 +1,4 @@
-"""Accuracy, time and memory of lyrics alignment: `python -m benchmarks.lyrics [--method M]...`.
+"""Every figure of docs/lyrics.md, with time and memory: `python -m benchmarks.lyrics [--method M]...`.
 
 Each song is a folder with audio.*, lyrics.txt and words.csv (start_s, end_s, line, word).
 """
@@ -10,13 +10,22 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "lyrics"
-COMPARED_METHODS = ("auto", "none", "pitch-nmf", "sinusoidal")
+import streamsep
+from benchmarks import lyrics_speech
+from benchmarks.lyrics_floods import FLOODS, flood
+from streamsep.files.reading import open_audio
+from streamsep.lyrics.reading import parse_lyrics
+from streamsep.lyrics.timed import LyricsError
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+SETS = {"lyrics": "English", "languages": "French and Spanish"}
 ON_TIME_S = 0.3
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -27,6 +36,7 @@ class Score(NamedTuple):
     confidence: float
     cpu_s_for_four_minutes: float
     peak_mb: float
+    words: int
 
 
 def align(song: Path, lyrics: Path, method: str) -> tuple[list[dict], float, float]:
@@ -34,17 +44,16 @@ def align(song: Path, lyrics: Path, method: str) -> tuple[list[dict], float, flo
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "timed.json"
         command = [sys.executable, "-m", "streamsep", "align", song, lyrics, "-o", output, "--method", method]
-        with subprocess.Popen(command, env=os.environ | ONE_THREAD) as process:
+        with subprocess.Popen(command, env=os.environ | ONE_THREAD, stderr=subprocess.PIPE) as process:
+            messages = process.stderr.read().decode()
             _, status, usage = os.wait4(process.pid, 0)
         if status != 0:
-            sys.exit(f"{song} failed with {method}")
+            sys.exit(f"{song} failed with {method}:\n{messages}")
         peak_mb = usage.ru_maxrss / 1e6 * (1 if sys.platform == "darwin" else 1024)
         return json.loads(output.read_bytes())["lines"], usage.ru_utime + usage.ru_stime, peak_mb
 
 
 def score(folder: Path, method: str) -> Score:
-    from streamsep.files.reading import open_audio
-
     song = next(folder.glob("audio.*"))
     lines, cpu_s, peak_mb = align(song, folder / "lyrics.txt", method)
     rows = list(csv.DictReader((folder / "words.csv").read_text(encoding="utf-8").splitlines()))
@@ -60,6 +69,7 @@ def score(folder: Path, method: str) -> Score:
         np.mean([line["confidence"] for line in lines]),
         cpu_s * 240 / duration_s,
         peak_mb,
+        len(rows),
     )
 
 
@@ -71,27 +81,68 @@ def print_row(method: str, name: str, score: Score) -> None:
     )
 
 
+def print_songs(folders: list[Path], name: str, method: str) -> None:
+    scores = []
+    for folder in folders:
+        scores.append(score(folder, method))
+        print_row(method, folder.name, scores[-1])
+    columns = Score(*np.transpose(scores))
+    mean = Score(*np.mean(scores, axis=0))._replace(peak_mb=columns.peak_mb.max())
+    print_row(method, f"**{name}: mean of songs** (memory: largest)", mean)
+    of_all = np.average(columns.words_on_time, weights=columns.words)
+    print(
+        f"| {method} | **{name}: all {columns.words.sum():.0f} words** | | {of_all:.1%} | | | |", flush=True
+    )
+
+
+def print_speech() -> None:
+    print("\n| synthetic speech over a band | detected as | words within 0.3 s |\n|---|---|---|")
+    for language in lyrics_speech.VERSES:
+        text, voice, starts_s = lyrics_speech.speak(lyrics_speech.verse(language))
+        alignment = streamsep.align(lyrics_speech.over_band(voice), lyrics_speech.RATE, text)
+        found_s = [word.start_s for line in alignment.lines for word in line.words]
+        on_time = np.sum(np.abs(found_s - starts_s) <= ON_TIME_S)
+        print(f"| {language} | {', '.join(alignment.languages)} | {on_time} of {len(starts_s)} |", flush=True)
+
+
+def print_growth() -> None:
+    def parse_s(text: str) -> float:
+        start_s = time.process_time()
+        with suppress(LyricsError):
+            parse_lyrics(text)
+        return time.process_time() - start_s
+
+    growth = max(
+        min(parse_s(flood(*kind, 20_000)) for _ in range(2))
+        / min(parse_s(flood(*kind, 2000)) for _ in range(2))
+        for kind in FLOODS
+    )
+    print(f"\nTen times the text takes {growth:.0f} times as long to parse, at worst.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=DATA, help="the folder of songs")
-    parser.add_argument("--method", action="append", help=f"default: {', '.join(COMPARED_METHODS)}")
+    parser.add_argument("--data", type=Path, default=DATA, help=f"holds the folders {' and '.join(SETS)}")
+    parser.add_argument("--method", action="append", help="only the songs, with this; may be repeated")
     parser.add_argument("--song", default="", help="only the songs with this in their name")
     options = parser.parse_args()
-    folders = sorted(path.parent for path in options.data.glob(f"*{options.song}*/words.csv"))
-    if not folders:
+    sets = {
+        name: sorted(path.parent for path in options.data.glob(f"{folder}/*{options.song}*/words.csv"))
+        for folder, name in SETS.items()
+    }
+    if not any(sets.values()):
         parser.error(f"{options.data} holds no such songs")
 
     print("CPU time includes start-up, which overstates it for short songs. The first run also compiles.\n")
     print("| method | song | line error | words within 0.3 s | confidence | CPU for 4 minutes | memory |")
     print("|---|---|---|---|---|---|---|")
-    print("| auto | target | at most 0.70 s | at least 80% | | under 30 s | under 1000 MB |")
-    for method in options.method or COMPARED_METHODS:
-        scores = []
-        for folder in folders:
-            scores.append(score(folder, method))
-            print_row(method, folder.name, scores[-1])
-        mean = Score(*np.mean(scores, axis=0))._replace(peak_mb=max(each.peak_mb for each in scores))
-        print_row(method, "**mean** (memory: largest)", mean)
+    for method in options.method or ("auto",):
+        for name, folders in sets.items():
+            if folders:
+                print_songs(folders, name, method)
+    if not (options.method or options.song):
+        print_speech()
+        print_growth()
 
 
 if __name__ == "__main__":

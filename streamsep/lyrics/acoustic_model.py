@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from streamsep.audio import Floats
 
 Indices = NDArray[np.intp]
+Phones = tuple[str, ...]
 
 STATES_PER_PHONE = 3
 # Cepstra, deltas and accelerations are modelled apart.

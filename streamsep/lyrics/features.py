@@ -22,7 +22,7 @@ FRAME_S = _FRAMING.hop_samples / _RATE_HZ
 FRAMES_PER_ROW = 2
 
 # Separation loses consonants and quiet words, so this share of the mix's power is put back.
-_MIX_SHARE = 0.15
+_MIX_SHARE = 0.05
 _FLOOR_SHARE = 1e-3
 _TINY_POWER = np.float32(1e-30)
 # The model's speech had its mean removed pauses and all, which leaves the speech itself above 0.
@@ -51,23 +51,26 @@ class Heard(NamedTuple):
 
 
 class MelBands:
-    """Reduces successive (channels, samples) blocks to their power in mel bands."""
+    """Reduces successive (channels, samples) blocks to their power in mel bands.
 
-    def __init__(self, sample_rate: float) -> None:
-        self._resampler = soxr.ResampleStream(sample_rate, _RATE_HZ, 1)
-        self._analysis = RollingStft(_FRAMING, 1)
-        self._samples = np.zeros(1, np.float32)
+    The channels' powers are averaged, since their samples may cancel: one may be inverted, or late.
+    """
+
+    def __init__(self, sample_rate: float, channels: int) -> None:
+        self._resampler = soxr.ResampleStream(sample_rate, _RATE_HZ, channels)
+        self._analysis = RollingStft(_FRAMING, channels)
+        self._samples = np.zeros((channels, 1), np.float32)
         self._powers = [np.empty((0, len(_FILTERS)), np.float32)]
 
     def push(self, block: Floats, last: bool = False) -> None:
-        resampled = self._resampler.resample_chunk(block.mean(axis=0), last)
-        self._samples = samples = np.concatenate([self._samples[-1:], resampled])
-        (spectra,) = self._analysis.push(samples[None, 1:] - _PRE_EMPHASIS * samples[None, :-1])
-        self._powers.append(np.abs(spectra) ** 2 @ _FILTERS.T)
+        resampled = self._resampler.resample_chunk(np.ascontiguousarray(block.T), last).T
+        self._samples = samples = np.concatenate([self._samples[:, -1:], resampled], axis=1)
+        spectra = self._analysis.push(samples[:, 1:] - _PRE_EMPHASIS * samples[:, :-1])
+        self._powers.append(np.mean(np.abs(spectra) ** 2, axis=0) @ _FILTERS.T)
 
     def finish(self) -> Floats:
         """All the powers, shaped (frames, bands)."""
-        self.push(np.empty((1, 0), np.float32), last=True)
+        self.push(self._samples[:, :0], last=True)
         return np.concatenate(self._powers)
 
 

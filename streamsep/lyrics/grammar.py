@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamsep.lyrics.acoustic_model import SILENCE, Indices, PhoneSet, is_vowel
-from streamsep.lyrics.pronunciation import Phones
+from streamsep.lyrics.acoustic_model import SILENCE, Indices, Phones, PhoneSet, is_vowel
 from streamsep.lyrics.viterbi import IMPOSSIBLE, Graph
 
 # The ways to sing one word.

@@ -7,7 +7,7 @@ import numpy as np
 from streamsep.audio import Floats, silence_bad_samples
 from streamsep.dsp.downmix import to_stereo
 from streamsep.lyrics.features import FRAME_S, MelBands, Recording
-from streamsep.methods import PAPER_METHODS
+from streamsep.methods import STREAMING_METHODS
 from streamsep.offline.estimates import estimated_chunks
 from streamsep.separation import separate_blocks
 from streamsep.stream.frames import FrameCodec
@@ -17,19 +17,20 @@ NO_SEPARATION = "none"
 
 
 def listen(blocks: Iterable[Floats], sample_rate: float, channels: int, method: str) -> Recording:
-    mix_bands, vocal_bands = MelBands(sample_rate), MelBands(sample_rate)
+    kept_channels = min(channels, 2)
+    mix_bands, vocal_bands = MelBands(sample_rate, kept_channels), MelBands(sample_rate, kept_channels)
 
     def mono_or_stereo() -> Iterator[Floats]:
-        for block in map(silence_bad_samples, blocks):
-            mix_bands.push(block)
-            yield to_stereo(block)
+        for block in blocks:
+            folded = to_stereo(silence_bad_samples(block))
+            mix_bands.push(folded)
+            yield folded
 
-    kept_channels = min(channels, 2)
     if method == NO_SEPARATION:
-        for block in map(silence_bad_samples, blocks):
-            mix_bands.push(block)
+        for _ in mono_or_stereo():
+            pass
         return Recording(None, mix_bands.finish(), None)
-    if method in PAPER_METHODS:
+    if method not in STREAMING_METHODS:
         for stems in separate_blocks(mono_or_stereo(), sample_rate, kept_channels, method):
             vocal_bands.push(stems.vocals)
         return Recording(vocal_bands.finish(), mix_bands.finish(), None)

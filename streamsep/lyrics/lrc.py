@@ -2,54 +2,61 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 
 from streamsep.files.atomic import PathLike
-from streamsep.lyrics.decoding import MAX_FILE_BYTES, WORD_JOINER, plain_lines, read_text
-from streamsep.lyrics.timed import Line, LyricsError, Word
+from streamsep.lyrics.decoding import MAX_FILE_BYTES, WORD_JOINER, read_text, visible_rows
+from streamsep.lyrics.syllables import line_from_onsets
+from streamsep.lyrics.timed import Cue, Line, LyricsError
 
 _TIME = r"(?:\d{1,2}:(?=\d\d:\d\d[.,]))?\d{1,4}:\d{1,2}(?:[.,:]\d{1,6})?"
-_LINE_TAG = re.compile(rf" ?\[({_TIME})\]")
+_LINE_TAG = re.compile(rf"\s*\[({_TIME})\]")
 _WORD_TAG = re.compile(rf"[<\[]({_TIME})[>\]]")
 # Where a player would see a time tag, or an ASS code if it shows LRC as subtitles.
 _MARKUP = re.compile(rf"[<\[](?={_TIME}[>\]]|offset:)|\\(?=[Nnh])|\{{(?=\\)")
-_OFFSET_TAG = re.compile(r"\[offset: ?([+-]?\d{1,9}) ?\]", re.IGNORECASE)
-# How long a last line or word lasts if the file does not say.
-_LAST_LINE_S = 5.0
-_LAST_WORD_S = 1.0
+_OFFSET_TAG = re.compile(r"\[offset:\s*([+-]?\d{1,9})\s*\]", re.IGNORECASE)
 # A shorter gap between lines would only make the display flicker.
 _SHORTEST_BLANK_S = 0.5
 
 
 def read_lrc(path: PathLike) -> tuple[Line, ...]:
-    """The lines of an LRC file, in order of time."""
-    lines = parse_lrc(read_text(path))
+    """The timed lines of an LRC file just as they stand, in order of time."""
+    lines = tuple(cue[0] for cue in lrc_cues(visible_rows(read_text(path).text)))
     if not lines:
         raise LyricsError(f"{path}: has no timed lines; `streamsep align` times plain lyrics")
     return lines
 
 
-def parse_lrc(text: str) -> tuple[Line, ...]:
-    """The timed lines of `text` in order of time, or none if it is not LRC.
+def lrc_cues(rows: Sequence[str]) -> list[Cue]:
+    """Each timed row with the untimed ones under it, in order of time. Rows above the first are a title.
 
-    A line with several time tags is repeated. A line ends at its closing word tag, or else at the next line.
+    A row with several time tags is repeated. It ends at its closing word tag, or else at the next time.
     """
-    offset = _OFFSET_TAG.search(text)
+    offset = next(filter(None, map(_OFFSET_TAG.search, rows)), None)
     advance_s = int(offset[1]) / 1000 if offset else 0.0
-    entries = []
-    for row in plain_lines(text):
-        starts_s, body = split_time_tags(row)
-        entries += [(start_s, body, start_s - starts_s[0] - advance_s) for start_s in starts_s]
-    if sum(len(body) for _, body, _ in entries) > MAX_FILE_BYTES:
+    entries: list[tuple[float, float, list[str]]] = []
+    bodies: list[str] = []
+    for starts_s, body in map(split_time_tags, rows):
+        if starts_s:
+            bodies = []
+            entries += [
+                (start_s - advance_s, start_s - starts_s[0] - advance_s, bodies) for start_s in starts_s
+            ]
+        bodies.append(body)
+    sizes = accumulate(len(body) + 1 for _, _, bodies in entries for body in bodies)
+    if any(size > MAX_FILE_BYTES for size in sizes):
         raise LyricsError("the lyrics are too long for a song once their repeats are written out")
     entries.sort(key=lambda entry: entry[0])
-    lines = []
-    for index, (start_s, body, shift_s) in enumerate(entries):
-        next_s = next(
-            (later[0] - advance_s for later in entries[index + 1 : index + 9] if later[0] > start_s), None
-        )
-        lines.append(_timed_line(body, start_s - advance_s, next_s, shift_s))
-    return tuple(line for line in lines if line.text)
+    next_s = dict(pairwise(dict.fromkeys(start_s for start_s, _, _ in entries)))
+    cues = (
+        [line for body in bodies if (line := _timed_line(body, start_s, next_s.get(start_s), shift_s)).text]
+        for start_s, shift_s, bodies in entries
+    )
+    return list(filter(None, cues))
+
+
+def without_time_tags(row: str) -> str:
+    return _WORD_TAG.sub("", row)
 
 
 def split_time_tags(row: str) -> tuple[list[float], str]:
@@ -64,41 +71,28 @@ def split_time_tags(row: str) -> tuple[list[float], str]:
 def format_lrc(lines: Sequence[Line], word_times: bool = False) -> str:
     rows = []
     for line, following in zip_longest(lines, lines[1:]):
-        if word_times and line.words:
-            body = " ".join(_tagged_word(*pair) for pair in zip_longest(line.words, line.words[1:]))
-        else:
-            body = _as_text(line.text)
-            # Players read a bracket that follows the time tag as the start of another tag.
-            body = WORD_JOINER + body if body.startswith("[") else body
-        rows.append(f"[{_stamp(line.start_s)}]{body}\n")
+        body = _with_word_times(line) if word_times and line.words else _as_text(line.text)
+        rows += [_row(line.start_s, text) for text in (body, *map(_as_text, line.translations))]
         if following is None or following.start_s - line.end_s >= _SHORTEST_BLANK_S:
-            rows.append(f"[{_stamp(line.end_s)}]\n")
+            rows.append(_row(line.end_s, ""))
     return "".join(rows)
 
 
 def _timed_line(body: str, start_s: float, next_s: float | None, shift_s: float) -> Line:
     first_text, *tags_and_texts = _WORD_TAG.split(body)
-    texts = [part.replace(WORD_JOINER, "") for part in (first_text, *tags_and_texts[1::2])]
-    text = " ".join("".join(texts).split())
-    times_s = [max(0.0, start_s)]
-    for tag in tags_and_texts[::2]:
-        times_s.append(max(times_s[-1], _seconds(tag) + shift_s))
-    if next_s is None:
-        next_s = times_s[-1] + (_LAST_WORD_S if tags_and_texts else _LAST_LINE_S)
-    times_s.append(max(times_s[-1], next_s))
-    if not (tags_and_texts and text):
-        return Line(times_s[0], times_s[-1], text)
-    words = tuple(
-        Word(*span_s, part.strip())
-        for span_s, part in zip(pairwise(times_s), texts, strict=True)
-        if part.strip()
-    )
-    return Line(times_s[0], words[-1].end_s, text, words)
+    times_s = [start_s, *(_seconds(tag) + shift_s for tag in tags_and_texts[::2])]
+    return line_from_onsets(times_s, [first_text, *tags_and_texts[1::2]], next_s)
 
 
-def _tagged_word(word: Word, following: Word | None) -> str:
-    closing = f"<{_stamp(word.end_s)}>" if following is None else ""
-    return f"<{_stamp(word.start_s)}>{_as_text(word.text)}{closing}"
+def _with_word_times(line: Line) -> str:
+    pairs = zip(line.words, line.spaced_words(), strict=True)
+    tagged = "".join(f"<{_stamp(word.start_s)}>{_as_text(text)}" for word, text in pairs)
+    return f"{tagged}<{_stamp(line.words[-1].end_s)}>"
+
+
+def _row(start_s: float, body: str) -> str:
+    # Players read a bracket that follows the time tag as the start of another tag.
+    return f"[{_stamp(start_s)}]{WORD_JOINER * body.startswith('[')}{body}\n"
 
 
 def _as_text(text: str) -> str:

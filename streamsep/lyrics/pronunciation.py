@@ -1,91 +1,70 @@
-"""The phones of words as they are typed in lyrics: from the CMU dictionary, or else by rule."""
+"""The ways to sing a word of any language, in the phones of the English acoustic model."""
 
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import count, islice, product, takewhile
+from functools import lru_cache
 
-from streamsep.lyrics.spelling import number_words, phones_by_rule
-from streamsep.lyrics.sphinx_files import load_dictionary
+from streamsep.lyrics import english, espeak
+from streamsep.lyrics.acoustic_model import Phones, is_vowel
+from streamsep.lyrics.ipa import nearest_phones
+from streamsep.lyrics.languages import ENGLISH
 
-Phones = tuple[str, ...]
-
-_MAX_PRONUNCIATIONS = 3
-_LONGEST_WORD = 30
-_SHORTEST_STEM = 3
-_SPELLED_OUT = str.maketrans(
-    dict.fromkeys("\u2018\u2019\u201b\u02bc\u2032\xb4`\ufffd", "'")
-    | {"&": " and ", "%": " percent ", "+": " plus ", "\xe6": "ae", "\u0153": "oe", "\xf8": "o"}
-)
-_PART = re.compile(r"(\d+)(?:'?(s|st|nd|rd|th)\b)?|[a-z']*[a-z][a-z']*")
-_DRAWN_OUT = re.compile(r"(.)\1{2,}")
-_REPEAT_MARK = re.compile(r"[(\[]?(?:[x\u00d7]\d+|\d+[x\u00d7])[)\]]?")
-# The dictionary reads some of these as abbreviations, and lacks the others.
-_SUNG_SOUNDS = {
-    "a{2,}h*|a+h+": "AA", "o{2,}h*": "UW", "oh+": "OW", "u+h+": "AH", "m{2,}h*|mh+m*": "M", "h+m+": "HH M",
-    "wh?o+a+h*": "W OW", "y+e+a+h*": "Y AE", "l+a+h*": "L AA", "n+a+h*": "N AA", "d+a+h*": "D AA",
-    "ba+h*": "B AA", "sh+": "SH",
-}  # fmt: skip
-_ENDINGS = {
-    "'s": "Z", "s": "Z", "es": "IH Z", "'d": "D", "ed": "D", "'ll": "L", "'ve": "V", "'re": "ER",
-    "n't": "N T", "ing": "IH NG", "er": "ER", "est": "AH S T", "ly": "L IY", "y": "IY", "ies": "IY Z",
+# Where eSpeak NG's voice is not named for the language. Tagalog is spelled much as Indonesian is.
+VOICES = {
+    "es": ("es-419", "es"), "pt": ("pt-br", "pt"), "no": ("nb",), "tl": ("id",), "zh": ("cmn-latn-pinyin",),
 }  # fmt: skip
 
-
-def pronunciations(typed: str) -> list[Phones]:
-    """The ways to sing one word of a line. There are none for punctuation and for other scripts."""
-    parts = [_from_dictionary(part) or [_guessed(part)] for part in _parts(typed)]
-    ways = (sum(choice, ()) for choice in islice(product(*parts), _MAX_PRONUNCIATIONS))
-    return [phones for phones in ways if phones]
-
-
-def english_share(words: Sequence[str]) -> float:
-    """The share of the different `words` that the dictionary explains. Sung sounds count as English."""
-    spellings = {tuple(_parts(word)) or word for word in words if any(map(str.isalpha, word))}
-    known = sum(isinstance(parts, tuple) and all(map(_from_dictionary, parts)) for parts in spellings)
-    return known / len(spellings) if spellings else 1.0
+_MOST_WAYS = 4
+_LONGEST_READ = 60
+_APOSTROPHES = str.maketrans(dict.fromkeys("\u2018\u2019\u02bc\xb4`", "'") | {"İ": "i"})
+_DRAWN_OUT = re.compile(r"(\D)\1{2,}")
+_FRENCH_VOWEL = re.compile(r"h?[aeiouyàâéèêîïôœû]")
+_LIAISONS = {"s": "Z", "x": "Z", "z": "Z", "t": "T", "d": "T", "n": "N"}
+_ROMAJI = {"sh": "ʃ", "ch": "tʃ", "j": "dʒ", "y": "j", "r": "ɾ"}
+_ROMAJI_SOUND = re.compile("sh|ch|.")
 
 
-def _parts(typed: str) -> Iterator[str]:
-    """Lower-case words without accents, with numbers spelled out."""
-    if _REPEAT_MARK.fullmatch(typed.lower()):
-        return
-    decomposed = unicodedata.normalize("NFKD", typed.casefold().translate(_SPELLED_OUT))
-    plain = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
-    for part in _PART.finditer(re.sub(r"(?<=\d),(?=\d{3})", "", plain)):
-        yield from number_words(part[1], part[2] or "") if part[1] else [part[0]]
+def pronunciations(typed: str, languages: Sequence[str], following: str = "") -> tuple[Phones, ...]:
+    """The ways to sing a word in any of `languages`, the likeliest first. The search picks one by ear.
+
+    `following` is the next word of the line.
+    """
+    ways: list[Phones] = []
+    for place, language in enumerate(languages):
+        if language != ENGLISH:
+            word = _spelling(typed)
+            spoken = _foreign(word, language)
+            ways += [*spoken, *(_french_endings(word, spoken[-1], following) if language == "fr" else ())]
+        elif place == 0:
+            ways += english.pronunciations(typed)
+        elif english.english_share([typed]) == 1:
+            ways += english.pronunciations(typed)[:1]
+    return tuple(dict.fromkeys(filter(None, ways)))[:_MOST_WAYS]
 
 
-def _from_dictionary(word: str) -> list[Phones]:
-    bare = word.strip("'")
-    for pattern, phones in _SUNG_SOUNDS.items():
-        if re.fullmatch(pattern, bare):
-            return [tuple(phones.split())]
-    dropped_g = [(*phones[:-1], "N") for phones in _entries(bare + "g")] if bare.endswith("in") else []
-    if dropped_g and word.endswith("'"):
-        return dropped_g
-    for spelling in (word, bare, bare.replace("'", "e"), bare.replace("'", "")):
-        if entries := _entries(spelling):
-            return entries
-    # A drawn-out letter may stand for one or for two: "gooood" is "god" or "good".
-    shortened = dict.fromkeys(_DRAWN_OUT.sub(letters, bare) for letters in (r"\1", r"\1\1"))
-    return dropped_g or [entries[0] for entries in map(_entries, shortened) if entries]
+def _spelling(typed: str) -> str:
+    """Lower-case letters and digits, since eSpeak NG would say the names of symbols and capitals."""
+    word = unicodedata.normalize("NFKC", typed.translate(_APOSTROPHES)).lower()[:_LONGEST_READ]
+    kept = (letter if unicodedata.category(letter)[0] in "LMN" or letter in "'&" else " " for letter in word)
+    return _DRAWN_OUT.sub(r"\1", "".join(kept)).strip("' ")
 
 
-def _entries(word: str) -> list[Phones]:
-    dictionary = load_dictionary()
-    further = takewhile(dictionary.__contains__, (f"{word}({number})" for number in count(2)))
-    return [tuple(dictionary[key].split()) for key in (word, *further) if key in dictionary]
+@lru_cache(maxsize=4096)
+def _foreign(word: str, language: str) -> tuple[Phones, ...]:
+    if language == "ja" and not any(map(str.isdigit, word)):
+        return (nearest_phones(_ROMAJI.get(sound, sound) for sound in _ROMAJI_SOUND.findall(word)),)
+    ways = [nearest_phones(espeak.phonemes(word, voice)) for voice in VOICES.get(language, (language,))]
+    if len(word) == 1 and word.isalpha() and language not in ("ko", "yue"):
+        # A word of one consonant, such as Polish "w" or French "l'", was read as the letter's name.
+        ways.insert(0, tuple(phone for phone in ways[0] if not is_vowel(phone) and phone != "Y"))
+    return tuple(ways)
 
 
-def _guessed(word: str) -> Phones:
-    """A known stem with an ending, two known words in one, or else the rules of spelling."""
-    word = _DRAWN_OUT.sub(r"\1\1", word.strip("'"))
-    for ending, phones in _ENDINGS.items():
-        stem = word.removesuffix(ending)
-        if stem != word and len(stem) >= _SHORTEST_STEM and (known := _from_dictionary(stem)):
-            return (*known[0], *phones.split())
-    for cut in range(min(len(word), _LONGEST_WORD) - _SHORTEST_STEM, _SHORTEST_STEM - 1, -1):
-        if (head := _entries(word[:cut])) and (tail := _entries(word[cut:])):
-            return head[0] + tail[0]
-    return tuple(phones_by_rule(word.replace("'", "")))
+def _french_endings(word: str, phones: Phones, following: str) -> Iterator[Phones]:
+    """A silent consonant may sound before a vowel. Elsewhere, a silent e often has a note of its own."""
+    if _FRENCH_VOWEL.match(_spelling(following)):
+        if (link := _LIAISONS.get(word[-1:])) and phones[-1:] != (link,):
+            yield (*phones, link)
+    elif word.endswith(("e", "es", "ent")) and phones and not is_vowel(phones[-1]):
+        yield (*phones, "AH")

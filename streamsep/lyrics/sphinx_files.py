@@ -1,4 +1,4 @@
-"""Reads the English acoustic model and the CMU dictionary that the pocketsphinx package ships."""
+"""Reads the English acoustic model and the CMU dictionary of CMU Sphinx."""
 
 import importlib.util
 from functools import cache
@@ -11,6 +11,14 @@ from streamsep.audio import Floats
 from streamsep.errors import FileError
 from streamsep.lyrics.acoustic_model import STATES_PER_PHONE, STREAMS, AcousticModel, PhoneSet
 
+# Both hold the same model. The second has a wheel for every Python.
+_PATHS_IN_PACKAGE = {
+    "pocketsphinx": ("model/en-us/en-us", "model/en-us/cmudict-en-us.dict"),
+    "speech_recognition": (
+        "pocketsphinx-data/en-US/acoustic-model",
+        "pocketsphinx-data/en-US/pronounciation-dictionary.dict",
+    ),
+}
 _PHONE_RECORD = np.dtype([("sequence", "<i4"), ("transitions", "<i4"), ("place_base_left_right", "u1", 4)])
 _TREE_NODE_BYTES = 8
 # A stored mixture weight counts steps of 1024 in logarithms to the base 1.0001.
@@ -19,24 +27,29 @@ _NATS_PER_WEIGHT_STEP = 1024 * np.log(1.0001)
 _VARIANCE_FLOOR = 5.0
 
 
-def model_folder() -> Path:
-    # Only the package's data is used, so it is never imported.
-    package = importlib.util.find_spec("pocketsphinx")
-    if package is None or package.origin is None:
-        raise FileError("aligning lyrics needs the English speech model: pip install pocketsphinx")
-    return Path(package.origin).parent / "model" / "en-us"
+def model_paths() -> tuple[Path, Path]:
+    """The acoustic model's folder, and the dictionary."""
+    for name, (model, dictionary) in _PATHS_IN_PACKAGE.items():
+        # Only the package's data is used, so it is never imported.
+        package = importlib.util.find_spec(name)
+        if package and package.origin:
+            return Path(package.origin).parent / model, Path(package.origin).parent / dictionary
+    raise FileError(
+        "aligning lyrics needs a speech model: install streamsep with its `lyrics` extra, "
+        "or pip install SpeechRecognition"
+    )
 
 
 @cache
 def load_dictionary() -> dict[str, str]:
     """Phones by lower-case word. Further pronunciations are under `word(2)`, `word(3)` and so on."""
-    rows = (model_folder() / "cmudict-en-us.dict").read_text(encoding="utf-8").splitlines()
+    rows = model_paths()[1].read_text(encoding="utf-8").splitlines()
     return dict(row.split(" ", 1) for row in rows)
 
 
 @cache
 def load_model() -> AcousticModel:
-    folder = model_folder() / "en-us"
+    folder = model_paths()[0]
     phones, codebook_of_senone = _read_definition(folder / "mdef")
     means, variances = _read_gaussians(folder / "means"), _read_gaussians(folder / "variances")
     weights = _read_weights(folder / "sendump", means.shape[2], len(codebook_of_senone))

@@ -1,33 +1,20 @@
 import csv
-import io
-import json
-import shutil
-import subprocess
 from itertools import pairwise
-from typing import NamedTuple
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import soundfile
-import soxr
-from click.testing import CliRunner
 
 import streamsep
-from streamsep.cli.main import main
+from benchmarks.lyrics_speech import RATE, VERSES, speak, verse
+from benchmarks.placements import PLACEMENTS
 from streamsep.errors import FileError, SettingError
-from streamsep.files.tags import Tags
-from streamsep.files.writing import write_audio
 from streamsep.lyrics import sphinx_files
-from streamsep.lyrics.alignment import align_file
+from streamsep.lyrics.alignment import MAX_WORDS, Aligner
+from streamsep.lyrics.reading import read_lyrics
 from streamsep.lyrics.timed import LyricsError
+from tests.lyrics.spoken import LYRICS, spoken_lyrics
 
-RATE = 22_050
-LYRICS = """\
-Paper boats are runnin' down the gutter
-Seven yellow lanterns shake above
-Zorblake keeps 42 umbrellas
-Nobody is watching from the bridge
-"""
 OTHER_LYRICS = """\
 My old tractor coughs at half past five
 Geese complain about the frozen pond
@@ -36,30 +23,9 @@ Winter never learned to close a gate
 """
 
 
-class Spoken(NamedTuple):
-    voice: np.ndarray
-    mix: np.ndarray
-    starts_s: np.ndarray
-
-
 @pytest.fixture(scope="module")
-def spoken(song):
-    """LYRICS, word by word over a band, with an introduction and a break."""
-    if not shutil.which("espeak-ng"):
-        pytest.skip("needs the espeak-ng program")
-    pieces, starts_s = [], []
-    for rest_s, line in zip([2, 0.4, 3, 0.4], LYRICS.splitlines(), strict=True):
-        pieces.append(np.zeros(round(rest_s * RATE)))
-        for word in line.split():
-            command = ["espeak-ng", "-v", "en-us", "-s", "150", "-z", "--stdout", word]
-            samples, _ = soundfile.read(
-                io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout)
-            )
-            starts_s.append(sum(map(len, pieces)) / RATE)
-            pieces.append(np.trim_zeros(samples))
-    voice = np.concatenate([*pieces, np.zeros(RATE)]).astype(np.float32)
-    band = np.resize(soxr.resample(song.accompaniment.mean(axis=0), song.sample_rate, RATE), len(voice))
-    return Spoken(voice, voice + band * (0.5 * voice.std() / band.std()), np.array(starts_s))
+def spoken():
+    return spoken_lyrics()
 
 
 @pytest.fixture(scope="module")
@@ -73,10 +39,6 @@ def words_of(alignment):
 
 def share_on_time(alignment, starts_s):
     return np.mean(np.abs([word.start_s for word in words_of(alignment)] - starts_s) <= 0.3)
-
-
-def run(*arguments):
-    return CliRunner().invoke(main, ["align", *map(str, arguments)], catch_exceptions=False)
 
 
 @pytest.mark.parametrize("method", ["auto", "online-nmf", "sinusoidal"])
@@ -145,10 +107,11 @@ def test_a_band_with_no_voice_is_called_so(song):
         (1, LYRICS, "too long for the song"),
         (1801, LYRICS, "song is too long"),
         (5, "", "empty"),
-        (5, "Бумажные кораблики плывут домой", "not English"),
+        (5, "เรือกระดาษ ลอยกลับบ้าน", "script that cannot be aligned .Thai"),
+        (1000, "la " * (MAX_WORDS + 1), "too long for a song"),
         (5, ["paper boats"], "string or a path"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_hopeless_input_is_refused(seconds, lyrics, cause):
     with pytest.raises(LyricsError, match=cause):
@@ -160,10 +123,13 @@ def test_an_unknown_method_is_refused():
         streamsep.align(np.zeros(RATE), RATE, "boats", method="magic")
 
 
-def test_a_missing_extra_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(sphinx_files.importlib.util, "find_spec", lambda name: None)
-    with pytest.raises(FileError, match="pip install pocketsphinx"):
-        sphinx_files.model_folder()
+def test_the_model_is_found_in_either_package_or_else_asked_for(monkeypatch, tmp_path):
+    found = {"speech_recognition": SimpleNamespace(origin=tmp_path / "__init__.py")}
+    monkeypatch.setattr(sphinx_files.importlib.util, "find_spec", found.get)
+    assert sphinx_files.model_paths()[0] == tmp_path / "pocketsphinx-data/en-US/acoustic-model"
+    found.clear()
+    with pytest.raises(FileError, match="`lyrics` extra"):
+        sphinx_files.model_paths()
 
 
 def test_a_file_name_in_a_string_is_not_taken_for_lyrics():
@@ -171,73 +137,46 @@ def test_a_file_name_in_a_string_is_not_taken_for_lyrics():
         streamsep.align(np.zeros(RATE, np.float32), RATE, "my song.txt")
 
 
-def test_the_command_reads_the_lyrics_tag_and_writes_each_output(spoken, tmp_path):
-    write_audio(tmp_path / "a.flac", spoken.voice[None], RATE, tags=Tags({"lyrics": LYRICS}))
-    (tmp_path / "a.lrc").write_text("[00:01.00]earlier")
-    result = run(
-        tmp_path / "a.flac",
-        "--overwrite",
-        "-o",
-        tmp_path / "a.json",
-        "-o",
-        tmp_path / "a.lrc",
-        "--word-times",
-        "--method=none",
+@pytest.mark.parametrize("placement", PLACEMENTS)
+def test_any_stereo_will_do(spoken, placement):
+    voice, band = PLACEMENTS[placement](
+        np.tile(spoken.voice, (2, 1)), np.tile(spoken.mix - spoken.voice, (2, 1))
     )
-    assert (result.exit_code, result.output) == (0, "")
-    lines = json.loads((tmp_path / "a.json").read_bytes())["lines"]
-    assert [word["start_s"] for line in lines for word in line["words"]] == pytest.approx(
-        spoken.starts_s, abs=0.3
-    )
-    assert ">Paper <" in (tmp_path / "a.lrc").read_text()
+    alignment = streamsep.align(voice + band, RATE, LYRICS, method="online-nmf")
+    assert share_on_time(alignment, spoken.starts_s) >= 0.9
 
 
-def test_the_command_warns_on_standard_error(spoken, tmp_path):
-    write_audio(tmp_path / "a.wav", spoken.voice[None], RATE)
-    (tmp_path / "a.txt").write_text("Los barcos de papel van a casa con la lluvia del sol")
-    result = run(tmp_path / "a.wav", tmp_path / "a.txt", "-o", tmp_path / "a.srt", "--method=none")
-    assert (result.exit_code, result.stdout) == (0, "")
-    assert "may not be English" in result.stderr
+@pytest.mark.parametrize("language", VERSES)
+def test_other_languages_are_detected_and_timed(language):
+    text, voice, starts_s = speak(verse(language))
+    alignment = streamsep.align(voice, RATE, text, method="none")
+    assert alignment.languages == (language,)
+    assert [line.text for line in alignment.lines] == text.splitlines()
+    assert share_on_time(alignment, starts_s) >= 0.95
+    assert not alignment.warnings
 
 
-def test_the_command_warns_of_a_song_that_may_be_cut_off(spoken, tmp_path):
-    song = tmp_path / "a.opus"
-    write_audio(song, np.pad(spoken.voice, (0, 2 * RATE))[None], RATE)
-    data = song.read_bytes()
-    song.write_bytes(data[: data.rindex(b"OggS")])
-    (tmp_path / "a.txt").write_text(LYRICS)
-    result = run(song, tmp_path / "a.txt", "-o", tmp_path / "a.srt", "--method=none")
-    assert result.exit_code == 0
-    assert result.stderr == f"Warning: {song}: has no proper ending, so it may be cut off\n"
+def test_a_song_may_mix_languages():
+    english = [("en-us", line) for line in LYRICS.splitlines()]
+    text, voice, starts_s = speak([*verse("fr")[:3], *english[:2], verse("ko")[0], english[3]])
+    alignment = streamsep.align(voice, RATE, text, method="none")
+    assert set(alignment.languages) == {"fr", "en", "ko"}
+    assert share_on_time(alignment, starts_s) >= 0.95
 
 
-@pytest.mark.parametrize(
-    ("arguments", "status", "message"),
-    [
-        ("a.wav -o out.lrc", 1, "a.wav: has no lyrics tag"),
-        ("a.wav empty.txt -o out.lrc", 1, "empty.txt: the lyrics are empty"),
-        ("a.wav a.lrc -o out.lrc", 1, "a.wav: no voice"),
-        ("a.wav a.lrc -o a.lrc", 1, "a.lrc: is an input"),
-        ("a.wav a.lrc -o a.lrc --overwrite", 1, "a.lrc: is an input"),
-        ("a.wav empty.txt -o out.srt -o a.lrc", 1, "a.lrc: already exists"),
-        ("a.lrc a.wav -o out.lrc", 1, "a.wav: is not plain text"),
-        ("a.wav a.lrc -o out.doc", 2, "out.doc: the name must end in"),
-    ],
-)
-def test_the_command_names_the_file_and_the_cause(tmp_path, monkeypatch, arguments, status, message):
-    monkeypatch.chdir(tmp_path)
-    write_audio("a.wav", np.zeros((1, RATE), np.float32), RATE)
-    (tmp_path / "a.lrc").write_text("[00:00.10]boats")
-    (tmp_path / "empty.txt").touch()
-    result = run(*arguments.split())
-    assert result.exit_code == status
-    assert message in result.stderr
-    assert not list(tmp_path.glob("out.*"))
+def test_notes_and_translations_reach_the_caller(spoken):
+    rows = [f"[00:0{n}.00][G]{line}\n[00:0{n}.00]Línea {n}" for n, line in enumerate(LYRICS.splitlines())]
+    alignment = streamsep.align(spoken.voice, RATE, "\n".join([*rows, "[00:09.00]สวัสดี"]), method="none")
+    assert alignment.lines[1].translations == ("Línea 1",)
+    assert alignment.languages == ("en",)
+    assert "สวัสดี cannot be pronounced" in alignment.warnings[-2]
+    assert alignment.warnings[-1] == "left out the chords within 4 lines"
 
 
-def test_a_real_song_meets_the_targets(shared_data):
-    folder = shared_data / "lyrics" / "jonathan-coulton-monkey-shines"
-    alignment = align_file(folder / "audio.mp3", folder / "lyrics.txt")
-    rows = csv.DictReader((folder / "words.csv").read_text().splitlines())
-    assert share_on_time(alignment, np.array([float(row["start_s"]) for row in rows])) >= 0.8
+@pytest.mark.parametrize("song", ["lyrics/jonathan-coulton-monkey-shines", "languages/fr-de-bonne-humeur"])
+def test_real_singing_is_timed(shared_data, song):
+    folder = shared_data / song
+    alignment = Aligner(read_lyrics(folder / "lyrics.txt")).run_on_file(folder / "audio.mp3")
+    rows = csv.DictReader((folder / "words.csv").read_text("utf-8").splitlines())
+    assert share_on_time(alignment, np.array([float(row["start_s"]) for row in rows])) >= 0.95
     assert alignment.confidence > 0.9

@@ -1,7 +1,12 @@
 import pytest
 
-from streamsep.lyrics.lrc import format_lrc, parse_lrc, read_lrc
+from streamsep.lyrics.lrc import format_lrc, read_lrc
+from streamsep.lyrics.reading import parse_lyrics
 from streamsep.lyrics.timed import Line, LyricsError, Word
+
+
+def parse_lrc(text):
+    return parse_lyrics(text).lines
 
 
 def spans(items):
@@ -41,3 +46,19 @@ def test_plain_text_is_refused_by_name(tmp_path):
     path.write_text("paper boats\n")
     with pytest.raises(LyricsError, match=r"plain\.lrc: has no timed lines"):
         read_lrc(path)
+
+
+def test_lines_that_an_offset_pushes_to_zero_are_no_translations():
+    lines = parse_lrc("[offset:5000]\n[00:01.00]paper\n[00:02.00]boats\n[00:04.00]drift\n[00:09.00]away")
+    assert [line.text for line in lines] == ["paper", "boats", "drift", "away"]
+
+
+def test_an_untimed_row_shares_the_time_of_the_row_above():
+    lines = parse_lrc("[00:01.00]paper\nboats\n[00:05.00]drift\n[00:06.00]away")
+    assert spans(lines[:3]) == [(1, 3, "paper"), (3, 5, "boats"), (5, 6, "drift")]
+
+
+def test_lines_that_all_have_the_time_zero_are_plain():
+    lyrics = parse_lyrics("[00:00.00]paper\n[00:00.00]boats\n[00:00.00]drift")
+    assert not lyrics.timed
+    assert [line.text for line in lyrics.lines] == ["paper", "boats", "drift"]

@@ -5,8 +5,8 @@ import pytest
 from scipy import special, stats
 
 from streamsep.lyrics.adaptation import adapted, gather_moments
+from streamsep.lyrics.english import pronunciations
 from streamsep.lyrics.grammar import UNSUNG, build_grammar
-from streamsep.lyrics.pronunciation import pronunciations
 from streamsep.lyrics.sphinx_files import load_model
 from streamsep.lyrics.viterbi import best_path
 

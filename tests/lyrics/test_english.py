@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from streamsep.lyrics.pronunciation import english_share, pronunciations
+from streamsep.lyrics.english import english_share, pronunciations
 from streamsep.lyrics.spelling import number_words, phones_by_rule
 from streamsep.lyrics.sphinx_files import load_model
 
@@ -36,7 +36,7 @@ def test_case_and_quotes_make_no_difference(typed):
     assert pronunciations(typed) == pronunciations("don't")
 
 
-@pytest.mark.parametrize("typed", ["\u2014", "\u266a", "(x2)", "'"])
+@pytest.mark.parametrize("typed", ["\u2014", "\u266a", "'"])
 def test_marks_are_not_pronounced(typed):
     assert pronunciations(typed) == []
 

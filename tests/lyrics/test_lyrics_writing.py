@@ -2,14 +2,17 @@ import json
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 
 from streamsep.errors import SettingError
+from streamsep.lyrics.ass import format_ass
 from streamsep.lyrics.decoding import WORD_JOINER
 from streamsep.lyrics.lrc import read_lrc
-from streamsep.lyrics.subtitles import format_ass, write_lyrics
+from streamsep.lyrics.reading import read_lyrics
 from streamsep.lyrics.timed import Line, Word
+from streamsep.lyrics.writing import write_lyrics
 
 TEXTS = [
     "Paper boats, caf\xe9 \u266a",
@@ -101,3 +104,25 @@ def test_an_unknown_suffix_writes_nothing(tmp_path):
     with pytest.raises(SettingError, match=r"a\.txt: .*\.lrc, \.ass, \.srt or \.json"):
         write_lyrics(tmp_path / "a.txt", LINES)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("suffix", [".lrc", ".ass", ".srt", ".json"])
+def test_what_is_written_reads_back_with_its_translations(tmp_path, suffix):
+    characters = tuple(Word(1 + n, 2 + n, text) for n, text in enumerate(["纸", "船，", "漂"]))
+    lines = [
+        Line(1, 4, "纸船，漂", characters, translations=("Paper boats drift",)),
+        replace(timed("[yeah] {curly} a\\Nb R&B", 10), translations=("Бумажные кораблики",)),
+    ]
+    write_lyrics(tmp_path / f"a{suffix}", lines, word_times=True)
+    for read, line in zip(read_lyrics(tmp_path / f"a{suffix}").lines, lines, strict=True):
+        assert replace(read, words=line.words, confidence=line.confidence) == line
+        assert [(word.start_s, word.text) for word in read.words] == [
+            (word.start_s, word.text) for word in line.words if suffix != ".srt"
+        ]
+
+
+def test_json_keeps_the_keys_of_version_1(tmp_path):
+    write_lyrics(tmp_path / "a.json", LINES)
+    stored = json.loads((tmp_path / "a.json").read_bytes())
+    assert stored["version"] == 1
+    assert list(stored["lines"][0]) == ["start_s", "end_s", "text", "words", "confidence"]

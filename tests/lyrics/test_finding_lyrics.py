@@ -1,0 +1,34 @@
+import pytest
+
+from streamsep.karaoke.lyric_sheet import LyricSheet
+from streamsep.lyrics.finding import lyrics_beside
+
+
+@pytest.mark.parametrize(
+    ("names", "found"),
+    [
+        ("a[1].txt a[1].srt a[1].lrc", "a[1].lrc"),
+        ("a[1].TXT a[1].vtt", "a[1].vtt"),
+        ("a[1].en-GB.vtt a[1].info.json", "a[1].en-GB.vtt"),
+        ("a[1].en.vtt a[1].es.vtt", None),
+        ("a[1].live.lrc a1.lrc", None),
+    ],
+)
+def test_the_file_beside_a_song(tmp_path, names, found):
+    for name in names.split():
+        (tmp_path / name).touch()
+    assert lyrics_beside(tmp_path / "a[1].mp3") == (found and tmp_path / found)
+
+
+def test_karaoke_shows_a_file_s_times_translations_and_notes(tmp_path):
+    text = "[00:00.00]www.example.org\n[00:01.00]紙船漂\n[00:01.00]Paper boats\n[00:03.00]\n"
+    (tmp_path / "a.lrc").write_bytes(text.encode("big5"))
+    view = LyricSheet(tmp_path / "a.mp3", tmp_path / "a.lrc", "", encoding="big5").view(2, 10)
+    assert (view.lines, view.translations, view.words_sung) == ((("紙", "船", "漂"),), (("Paper boats",),), 2)
+    assert view.remark == 'Left out text that is not sung: "www.example.org".'
+
+
+def test_karaoke_prefers_the_timed_tag(tmp_path):
+    view = LyricSheet(tmp_path / "a.mp3", None, "plain words", [(1, "I walk"), (3, "The moon")]).view(3.1, 10)
+    assert view.lines[view.current_line] == ("The ", "moon")
+    assert view.timing_progress is None
