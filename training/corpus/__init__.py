@@ -1,0 +1,1 @@
+"""Builds the training corpus from `manifest.toml` and a folder of checked-out sources."""
