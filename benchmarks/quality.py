@@ -5,13 +5,15 @@ mir1k the labels in pitch.csv.
 """
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.placements import PLACEMENTS
+from benchmarks.voice_down import voice_down_db
 from streamsep import StreamSeparator, separate
 from streamsep.audio import Floats
 from streamsep.dsp.cells import HOP_S
@@ -43,8 +45,8 @@ def read_songs(folder: Path) -> list[Song]:
     ]
 
 
-def by_method(method: str) -> Separator:
-    return lambda audio, sample_rate: separate(audio, sample_rate, method).vocals
+def by_method(method: str, strength: float = 1.0) -> Separator:
+    return lambda audio, sample_rate: separate(audio, sample_rate, method, strength=strength).vocals
 
 
 def hybrid_without(audio: Floats, sample_rate: int, **withheld: bool) -> Floats:
@@ -55,20 +57,31 @@ def hybrid_without(audio: Floats, sample_rate: int, **withheld: bool) -> Floats:
     return np.hstack(vocals)[:, : audio.shape[1]]
 
 
-SEPARATORS: dict[str, Separator] = {
-    "`online-nmf`, live": by_method("online-nmf"),
-    "`hybrid`, live": by_method("hybrid"),
-    "`auto`, from a file": by_method("auto"),
-    "`hybrid` without the pitch cues": partial(hybrid_without, use_pitch_cues=False),
-    "`hybrid` without the NMF cues": partial(hybrid_without, use_nmf_cues=False),
-}
+def sdr_db(separator: Separator, song: Song) -> float:
+    return var_db(song.vocals, separator(song.vocals + song.backing, song.sample_rate))
 
 
-def scores_db(separator: Separator, song: Song) -> tuple[float, float]:
-    """SDR on the mix, and how untouched the backing stays when it plays alone."""
-    sdr_db = var_db(song.vocals, separator(song.vocals + song.backing, song.sample_rate))
+def scores_db(separator: Separator, song: Song) -> tuple[float, float, float]:
+    """Plain SDR, how far the voice is down, and how untouched the backing stays when it plays alone."""
+    mix = song.vocals + song.backing
+    vocals = separator(mix, song.sample_rate)
     kept = song.backing - separator(song.backing, song.sample_rate)
-    return sdr_db, min(var_db(song.backing, kept), MAX_UNTOUCHED_DB)
+    untouched_db = min(var_db(song.backing, kept), MAX_UNTOUCHED_DB)
+    return var_db(song.vocals, vocals), voice_down_db(song.vocals, mix, mix - vocals), untouched_db
+
+
+def placed(song: Song, placement: str) -> Song:
+    return Song(song.folder, *PLACEMENTS[placement](song.vocals, song.backing), song.sample_rate)
+
+
+def after_hiss(separator: Separator) -> Separator:
+    """The same separator, when it has first heard three seconds of hiss at -80 dBFS."""
+
+    def separate_late(audio: Floats, sample_rate: int) -> Floats:
+        hiss = np.random.default_rng(0).normal(0, 1e-4, (len(audio), 3 * sample_rate)).astype(np.float32)
+        return separator(np.hstack([hiss, audio]), sample_rate)[:, hiss.shape[1] :]
+
+    return separate_late
 
 
 def pitch_scores(song: Song, method: str) -> tuple[float, float]:
@@ -99,27 +112,77 @@ def first_and_tenth_minute_db(songs: list[Song]) -> tuple[float, float]:
     return first_db, minute_db()
 
 
+def heading(*columns: str) -> None:
+    print("\n|", " | ".join(columns), "|\n" + "|---" * len(columns) + "|")
+
+
+def row(name: str, figures: Iterable[float], form: str = ".2f") -> None:
+    print(f"| {name} |", *(f"{figure:{form}} |" for figure in figures), flush=True)
+
+
+def report_separation(produced: list[Song], mir1k: list[Song]) -> None:
+    from training.spleeter import Spleeter  # needs PyTorch, which the tests that use this module do not
+
+    separators = {
+        "`online-nmf`, live": by_method("online-nmf"),
+        "`hybrid`, live": by_method("hybrid"),
+        "`auto`, from a file": by_method("auto"),
+        "Spleeter, from a file": Spleeter().vocals,
+    }
+    heading("method", "produced: plain SDR", "down", "untouched", "MIR-1K: plain SDR", "down", "untouched")
+    for name, separator in separators.items():
+        means = [
+            np.mean([scores_db(separator, song) for song in songs], axis=0) for songs in (produced, mir1k)
+        ]
+        row(name, np.hstack(means))
+
+
+def report_strength(produced: list[Song]) -> None:
+    heading("strength", "live: plain SDR", "down", "untouched", "from a file: plain SDR", "down", "untouched")
+    for strength in (2, 3, 5, 10):
+        separators = by_method("hybrid", strength), by_method("auto", strength)
+        means = [
+            np.mean([scores_db(separator, song) for song in produced], axis=0) for separator in separators
+        ]
+        row(str(strength), np.hstack(means))
+
+
+def report_stereo(produced: list[Song]) -> None:
+    separators = [by_method(method) for method in ("online-nmf", "hybrid", "auto")]
+
+    def table_db(separators: list[Separator], songs: list[Song]) -> np.ndarray:
+        return np.array([[sdr_db(separator, song) for separator in separators] for song in songs])
+
+    usual_db = table_db(separators, produced)
+    heading("change in plain SDR", "`online-nmf`", "`hybrid`", "`auto`")
+    for name in PLACEMENTS:
+        row(
+            name, (table_db(separators, [placed(song, name) for song in produced]) - usual_db).mean(0), "+.2f"
+        )
+    hissed_db = table_db([after_hiss(separator) for separator in separators], produced)
+    row("hiss before the song, on the song that loses most", (hissed_db - usual_db).min(axis=0), "+.2f")
+
+
+def report_cues(produced: list[Song], mir1k: list[Song]) -> None:
+    heading("`hybrid` without", "produced: plain SDR", "MIR-1K: plain SDR")
+    for name, withheld in [("the pitch cues", "use_pitch_cues"), ("the NMF cues", "use_nmf_cues")]:
+        separator = partial(hybrid_without, **{withheld: False})
+        row(name, [np.mean([sdr_db(separator, song) for song in songs]) for songs in (produced, mir1k)])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     data = parser.parse_args().data
     produced, mir1k = read_songs(data / "produced"), read_songs(data / "mir1k")
+    report_separation(produced, mir1k)
+    report_strength(produced)
+    report_stereo(produced)
+    report_cues(produced, mir1k)
 
-    print(
-        "| method | produced, SDR | produced, untouched | MIR-1K, SDR | MIR-1K, untouched |\n"
-        + "|---" * 5
-        + "|"
-    )
-    for name, separator in SEPARATORS.items():
-        means = [
-            np.mean([scores_db(separator, song) for song in songs], axis=0) for songs in (produced, mir1k)
-        ]
-        print(f"| {name} |", *(f"{sdr:.2f} | {untouched:.1f} |" for sdr, untouched in means), flush=True)
-
-    print("\n| pitch method | sung frames within 50 cents | unsung frames called unsung |\n|---|---|---|")
-    for method in ("online-nmf", "auto"):
-        right, silent = np.mean([pitch_scores(song, method) for song in mir1k], axis=0)
-        print(f"| `{method}` | {right:.1%} | {silent:.1%} |", flush=True)
+    heading("pitch method", "sung frames within 50 cents", "unsung frames called unsung")
+    for method in ("auto", "online-nmf"):
+        row(f"`{method}`", np.mean([pitch_scores(song, method) for song in mir1k], axis=0), ".1%")
 
     first_db, tenth_db = first_and_tenth_minute_db(produced)
     print(

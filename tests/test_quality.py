@@ -12,7 +12,7 @@ from benchmarks.quality import by_method, pitch_scores, read_songs, scores_db
 )
 def test_produced_songs(shared_data, method, least_sdr_db, least_untouched_db):
     songs = read_songs(shared_data / "produced")
-    sdr_db, untouched_db = np.mean([scores_db(by_method(method), song) for song in songs], axis=0)
+    sdr_db, _, untouched_db = np.mean([scores_db(by_method(method), song) for song in songs], axis=0)
     assert sdr_db >= least_sdr_db
     assert untouched_db >= least_untouched_db
 

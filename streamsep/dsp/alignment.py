@@ -33,9 +33,10 @@ class ChannelAligner:
 
     def turns(self, spectra: Spectra) -> Spectra | None:
         """Unit factors that align successive (left and right, frames, bins) spectra; None if they are."""
-        lags, *signs = np.array([self._follow(frame) for frame in spectra.swapaxes(0, 1)], np.float32).T
-        if not lags.any() and np.min(signs) > 0:
+        found = [self._follow(spectra[:, frame]) for frame in range(spectra.shape[1])]
+        if all(turn == (0, 1, 1) for turn in found):
             return None
+        lags, *signs = np.array(found, np.float32).T
         # Each channel goes half of the way, so that swapping them changes nothing.
         angles = np.outer(
             lags * np.float32(_RADIANS_PER_STEP / 2), np.arange(spectra.shape[2], dtype=np.float32)
