@@ -49,4 +49,7 @@ def vst3_plugin(folder: str, package: str, name: str) -> Library:
     return Library(Path(folder), contents / f"{platform.machine()}-linux" / f"{name}.so")
 
 
-LIBRARIES = (vst3_plugin("plugins", "streamsep/hosts/bridge", "streamsep"),)
+LIBRARIES = (
+    vst3_plugin("plugins", "streamsep/hosts/bridge", "streamsep"),
+    plain_library("plugins/exchange", "streamsep/live", "exchange"),
+)

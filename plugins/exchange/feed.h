@@ -1,0 +1,27 @@
+/* Music from files. A decoder writes the tape seconds ahead, and the real-time thread plays it.
+ *
+ * A new song, or a new place in one, is written after the old, and `feed_cue` says where it starts. The feed
+ * fades out before a cue, a pause or the tape's end, and in again after.
+ */
+#ifndef STREAMSEP_FEED_H
+#define STREAMSEP_FEED_H
+
+#include "tape.h"
+
+typedef struct Feed Feed;
+
+EXPORT size_t feed_size(int64_t frames);
+EXPORT void feed_init(Feed *feed, double sample_rate, int64_t frames);
+
+/* The decoder, which must stay less than the tape's capacity ahead of `feed_position`. */
+EXPORT Tape *feed_tape(Feed *feed);
+EXPORT void feed_cue(Feed *feed, int64_t position);
+
+/* The real-time thread. */
+void feed_read(Feed *feed, bool paused, Frame *frames, int32_t count);
+
+/* Any thread. */
+EXPORT int64_t feed_position(Feed *feed);
+EXPORT int64_t feed_dropouts(Feed *feed);
+
+#endif
