@@ -1,60 +1,114 @@
-"""Late blocks in real time on a JACK dummy server, the start of `karaoke`, and an hour of clock drift.
+"""Late blocks and dropouts on a real-time JACK dummy server, the start of `karaoke`, and an hour of drift.
 
-Takes twelve minutes on a quiet machine: one of `live`, then --seconds of `karaoke` with everything on.
+JACK counts dropouts for the whole server, and the machine causes some whatever runs. So during each run, a
+second server runs a control: one client, in C, that only copies its input.
+
+Needs a quiet machine, and the right to real-time priority. Takes about 15 minutes.
 """
 
 import argparse
 import itertools
 import json
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+import jack
 import numpy as np
 
 from benchmarks.live_drift import simulate
-from benchmarks.live_rig import SAMPLE_RATE, JackDevice, JackServer, Terminal, wait_until
+from benchmarks.live_rig import SAMPLE_RATE, JackDevice, JackServer, Source, Terminal, wait_until
 from benchmarks.material import song
 from streamsep.demo.song import synthesise_song
 from streamsep.files.writing import write_audio
 
 STREAMSEP = (sys.executable, "-m", "streamsep")
-# Guide vocal, key, microphone and seeking, each there and back. The key never rests at 0.
-KEYS = ("\x1b[A", "+", "]", "\x1b[D", "\x1b[B", "-", "[", "\x1b[C")
+# Guide vocal, strength, key, microphone and seeking, each there and back. The key never rests at 0.
+KEYS = ("\x1b[A", "d", "+", "]", "\x1b[D", "\x1b[B", "s", "-", "[", "\x1b[C")
 KEY_EVERY_S = 2.0
+BRIDGE_SETTLED_S = 50
 
 
-def run_on_screen(server, arguments, seconds, folder):
-    stats_path = folder / "stats.json"
-    command = [*STREAMSEP, *arguments, "--seconds", str(seconds), "--stats", stats_path]
-    with Terminal(command, server.environment, columns=120, rows=40) as terminal:
-        terminal.wait_for("dropouts")
-        keys = itertools.cycle(KEYS if arguments[0] == "karaoke" else [""])
-        while time.sleep(KEY_EVERY_S) or terminal.process.poll() is None:
-            terminal.press(next(keys))
-        if terminal.wait_for_exit():
-            sys.exit(terminal.text())
-    return json.loads(stats_path.read_text())
+class Control:
+    """Counts the dropouts of a server that does next to nothing."""
+
+    def __init__(self, server):
+        self.dropouts = 0
+        self._process = subprocess.Popen(["jack_thru"], env=server.environment, stderr=subprocess.DEVNULL)
+        self._counter = jack.Client("counter", servername=server.name, no_start_server=True)
+        self._counter.set_xrun_callback(self._count)
+        self._counter.activate()
+
+    def _count(self, delay_us):
+        self.dropouts += 1
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self._counter.close()
+        self._process.terminate()
+        self._process.wait()
 
 
-def run_live(server, seconds, folder):
-    with JackDevice(server, "player", plays=2) as player:
-        player.play(song(30), loop=True)
-        return run_on_screen(server, ["live", "--input", "player"], seconds, folder)
+def run(server, control, command, seconds, sign_of_start, keys=("",)):
+    """Returns the command's counts, with the control's dropouts over the same stretch."""
+    with tempfile.TemporaryDirectory() as folder:
+        stats_path = Path(folder) / "stats.json"
+        command = [*command, "--seconds", str(seconds), "--stats", stats_path]
+        with Terminal(command, server.environment, columns=120, rows=40) as terminal:
+            terminal.wait_for(sign_of_start)
+            before, end_s, keys = control.dropouts, time.monotonic() + seconds, itertools.cycle(keys)
+            while (left_s := end_s - time.monotonic()) > 0:
+                terminal.press(next(keys))
+                time.sleep(min(left_s, KEY_EVERY_S))
+            control_dropouts = control.dropouts - before
+            if terminal.wait_for_exit():
+                sys.exit(terminal.text())
+        return json.loads(stats_path.read_text()) | {"control": control_dropouts}
 
 
-def run_karaoke(server, seconds, folder):
+def run_live(server, control, seconds):
+    with Source(server, "source", song(30), loop=True):
+        return run(server, control, [*STREAMSEP, "live", "--input", "source"], seconds, "dropouts")
+
+
+def run_program(server, control, seconds, busy_ms):
+    command = [
+        sys.executable,
+        "-m",
+        "benchmarks.live_program",
+        "--input",
+        "source",
+        "--busy-ms",
+        str(busy_ms),
+    ]
+    with Source(server, "source", song(30), loop=True):
+        return run(server, control, command, seconds, "Playing")
+
+
+def run_karaoke(server, control, seconds):
     """Each song in the queue has plain lyrics, so each is aligned afresh while it plays."""
-    demo, path = synthesise_song(), folder / "demo.mp3"
-    write_audio(path, demo.mix, demo.sample_rate)
-    path.with_suffix(".txt").write_text("\n".join(line.text for line in demo.lyrics))
-    queue = [path] * (2 + int(2 * seconds * demo.sample_rate / demo.mix.shape[1]))
-    everything = ["--key", "2", "--mic", "singer", "--reverb", "0.3", "--record", folder / "take.wav"]
-    with JackDevice(server, "singer", plays=1) as singer:
-        singer.play(demo.vocals[:1], loop=True)
-        return run_on_screen(server, ["karaoke", *queue, *everything], seconds, folder)
+    demo = synthesise_song()
+    with tempfile.TemporaryDirectory() as folder, Source(server, "source", demo.vocals[:1], loop=True):
+        path = Path(folder) / "demo.mp3"
+        write_audio(path, demo.mix, demo.sample_rate)
+        path.with_suffix(".txt").write_text("\n".join(line.text for line in demo.lyrics))
+        queue = [path] * (2 + int(2 * seconds * demo.sample_rate / demo.mix.shape[1]))
+        everything = [
+            "--key",
+            "2",
+            "--mic",
+            "source",
+            "--reverb",
+            "0.3",
+            "--record",
+            path.with_name("take.wav"),
+        ]
+        return run(server, control, [*STREAMSEP, "karaoke", *queue, *everything], seconds, "dropouts", KEYS)
 
 
 def seconds_to_first_sound(server, path):
@@ -67,38 +121,55 @@ def seconds_to_first_sound(server, path):
         return np.flatnonzero(ear.heard()[0])[0] / SAMPLE_RATE
 
 
+def print_start_and_drift(server, drift_s):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "song.mp3"
+        write_audio(path, song(30), SAMPLE_RATE)
+        start_s = statistics.median(seconds_to_first_sound(server, path) for _ in range(3))
+    drift = simulate(48000, 44100, 200, drift_s, blocks=(256, 512))
+    settled_ms = drift.delays_ms[drift.times_s > BRIDGE_SETTLED_S]
+    print("\n| measure | figure |\n|---|---|")
+    print(f"| `karaoke`, from the command to the first sound, median of 3 | {start_s:.2f} s |")
+    print(
+        f"| microphone delay from {BRIDGE_SETTLED_S} to {drift_s:g} s, simulated clocks 200 ppm apart "
+        f"| {settled_ms.min():.1f} to {settled_ms.max():.1f} ms, {drift.dropouts} dropouts |"
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--seconds", type=float, default=600, help="of karaoke; the other runs shrink with it"
+        "--seconds", type=float, default=600, help="of karaoke; the other runs take 60 at most"
     )
-    seconds = parser.parse_args().seconds
-    live_s, drift_s = min(seconds, 60), max(6 * seconds, 60)
-    with tempfile.TemporaryDirectory() as name, JackServer() as server:
-        folder = Path(name)
-        live = run_live(server, live_s, folder)
-        karaoke = run_karaoke(server, seconds, folder)
-        write_audio(folder / "song.mp3", song(30), SAMPLE_RATE)
-        start_s = statistics.median(seconds_to_first_sound(server, folder / "song.mp3") for _ in range(3))
-    drift = simulate(48000, 44100, 200, drift_s, blocks=(256, 512))
-
-    print("| run, with the screen on | blocks | late blocks | target | xruns | load | latency |")
-    print("|---|---|---|---|---|---|---|")
-    for label, stats in (
-        (f"`live`, {live_s:g} s", live),
-        (f"`karaoke`, {seconds:g} s: key, microphone, reverb, alignment, recording", karaoke),
-    ):
-        print(
-            f"| {label} | {stats['blocks']} | {stats['late_blocks']} | 0 | {stats['xruns']} "
-            f"| {stats['load']:.1%} | {stats['latency_ms']:.0f} ms |"
-        )
-    print("\n| | measured | target |\n|---|---|---|")
-    print(f"| `karaoke`, from the command to the first sound, median of 3 | {start_s:.2f} s | 2 s |")
+    parser.add_argument("--only", choices=("live", "program", "karaoke", "start"))
+    options = parser.parse_args()
+    seconds, short_s = options.seconds, min(options.seconds, 60)
+    runs = (
+        ("live", f"`live` with the screen, {short_s:g} s", run_live, short_s),
+        (
+            "program",
+            f"a program with 30 ms of Python twice a second, {short_s:g} s",
+            run_program,
+            short_s,
+            30,
+        ),
+        ("program", f"a program that is always busy in Python, {short_s:g} s", run_program, short_s, 500),
+        ("karaoke", f"`karaoke` with everything on, {seconds:g} s", run_karaoke, seconds),
+    )
     print(
-        f"| microphone delay over {drift_s:g} s, simulated 48 and 44.1 kHz clocks 200 ppm apart "
-        f"| {drift.delays_ms.min():.1f} to {drift.delays_ms.max():.1f} ms, {drift.dropouts} dropouts "
-        "| no build-up |"
+        "| run | blocks | late blocks | dropouts | the control's dropouts | load |\n|---|---|---|---|---|---|"
     )
+    with JackServer() as server, JackServer() as second_server, Control(second_server) as control:
+        if "Cannot use real-time scheduling" in server.log.read_text():
+            sys.exit("jackd may not use real-time priority here")
+        for name, label, function, *arguments in runs:
+            if options.only in (None, name):
+                stats = function(server, control, *arguments)
+                counts = " | ".join(str(stats[key]) for key in ("blocks", "late_blocks", "xruns", "control"))
+                print(f"| {label} | {counts} | {stats['load']:.1%} |", flush=True)
+    if options.only in (None, "start"):
+        with JackServer() as server:  # libjack serves one server at a time, so the control's has to go first
+            print_start_and_drift(server, max(6 * seconds, 2 * BRIDGE_SETTLED_S))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import matplotlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from benchmarks.live_rig import JackDevice, JackServer, Terminal
+from benchmarks.live_rig import JackServer, Source, Terminal
 from streamsep.demo.song import synthesise_song
 from streamsep.files.writing import write_audio
 from streamsep.lyrics.lrc import format_lrc
@@ -45,20 +45,21 @@ def main():
     parser.add_argument("--at", default="0:14", help="the position to wait for")
     options = parser.parse_args()
     demo = synthesise_song()
-    with tempfile.TemporaryDirectory() as folder, JackServer(patient=True) as server:
+    voice = np.pad(demo.vocals[:1], ((0, 0), (round(RESTART_S * demo.sample_rate), 0)))
+    with tempfile.TemporaryDirectory() as folder, JackServer() as server:
         path = Path(folder) / "Demo song.wav"
         write_audio(path, demo.mix, demo.sample_rate)
         path.with_suffix(".lrc").write_text(format_lrc(demo.lyrics, word_times=True))
         command = [sys.executable, "-m", "streamsep", "karaoke", path, "--mic", "singer"]
         command += ["--vocal-level", "0.2", "--reverb", "0.3"]
         with (
-            JackDevice(server, "singer", plays=1) as singer,
+            Source(server, "singer", voice) as singer,
             Terminal(command, server.environment, *options.size) as terminal,
         ):
             # The demo's own voice sings into the microphone, from a restart of the song.
             terminal.wait_for("dropouts")
             terminal.press("p")
-            singer.play(np.pad(demo.vocals[:1], ((0, 0), (round(RESTART_S * demo.sample_rate), 0))))
+            singer.restart()
             terminal.wait_for(f" {options.at} ")
             draw(terminal.screen, options.picture)
 

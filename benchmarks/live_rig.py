@@ -2,6 +2,7 @@
 
 import fcntl
 import itertools
+import multiprocessing
 import os
 import pty
 import struct
@@ -11,6 +12,7 @@ import termios
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pyte
@@ -43,39 +45,55 @@ def _claim_server_name():
     raise RuntimeError("eight JACK servers are running already")
 
 
+def environment_without_servers(folder):
+    """PortAudio tries every sound server that it can find, so each is looked for in `folder` alone."""
+    return os.environ | {
+        "JACK_DEFAULT_SERVER": f"none-{Path(folder).name}",
+        "JACK_NO_AUDIO_RESERVATION": "1",
+        "JACK_NO_START_SERVER": "1",
+        "PULSE_SERVER": f"unix:{folder}/pulse/native",
+        "PIPEWIRE_RUNTIME_DIR": str(folder),
+        "PIPEWIRE_REMOTE": "pipewire-0",
+        "XDG_RUNTIME_DIR": str(folder),
+    }
+
+
 class JackServer:
-    """A private server. Programs started with `environment` see its devices.
+    """A private server, in real time if that is allowed. Programs started with `environment` see its devices.
 
     A `patient` server waits for slow clients, so that a busy machine loses no samples.
     """
 
     def __init__(self, patient=False):
         self.name, self._claim = _claim_server_name()
-        self.environment = os.environ | {
-            "JACK_DEFAULT_SERVER": self.name,
-            "JACK_NO_AUDIO_RESERVATION": "1",
-            "JACK_NO_START_SERVER": "1",
-        }
-        waiting = ["--sync", "--timeout", "300"] if patient else []
+        self._folder = tempfile.TemporaryDirectory()
+        self.environment = environment_without_servers(self._folder.name) | {"JACK_DEFAULT_SERVER": self.name}
+        self._waiting = ["--sync", "--timeout", "300"] if patient else []
+        self.log = Path(self._folder.name) / "jackd.log"
+        self.start()
+
+    def start(self):
         driver = ["-d", "dummy", "-r", str(SAMPLE_RATE), "-p", str(PERIOD)]
-        quiet = {"env": self.environment, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        command = ["jackd", "-n", self.name, "-r", *waiting, *driver]
-        # It inherits Python's indifference to SIGPIPE, which a killed client would otherwise end it with.
-        self._process = subprocess.Popen(command, restore_signals=False, **quiet)
-        if subprocess.run(["jack_wait", "--wait", "--timeout", "30"], **quiet).returncode:
-            self.stop()
-            raise RuntimeError("jackd did not start")
+        command = ["jackd", "-n", self.name, "-R", *self._waiting, *driver]
+        with self.log.open("w") as log:
+            logged = {"env": self.environment, "stdout": log, "stderr": log}
+            # It inherits Python's indifference to SIGPIPE, which a killed client would otherwise end it with.
+            self._process = subprocess.Popen(command, restore_signals=False, **logged)
+            if subprocess.run(["jack_wait", "--wait", "--timeout", "30"], **logged).returncode:
+                self.stop()
+                raise RuntimeError("jackd did not start")
 
     def stop(self):
         self._process.terminate()
         self._process.wait()
-        self._claim.close()
 
     def __enter__(self):
         return self
 
     def __exit__(self, *exception):
         self.stop()
+        self._claim.close()
+        self._folder.cleanup()
 
 
 class JackDevice:
@@ -97,6 +115,9 @@ class JackDevice:
         blocks = np.split(padded, padded.shape[1] // PERIOD, axis=1)
         self._to_play = itertools.cycle(blocks) if loop else iter(blocks)
         self.forget()
+
+    def listen_to(self, port, channel):
+        self._client.connect(port, self._inputs[channel])
 
     def forget(self):
         self._heard = []
@@ -120,6 +141,38 @@ class JackDevice:
 
     def __exit__(self, *exception):
         self._client.close()
+
+
+class Source:
+    """A JackDevice that plays `audio`, in a process where no other thread can keep Python's lock from it."""
+
+    def __init__(self, server, name, audio, loop=False):
+        context = multiprocessing.get_context("spawn")
+        self._connection, theirs = context.Pipe()
+        self._process = context.Process(
+            target=_serve, args=(theirs, server.name, name, audio, loop), daemon=True
+        )
+        self._process.start()
+        theirs.close()
+        self._connection.recv()
+
+    def restart(self):
+        self._connection.send(True)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self._connection.send(False)
+        self._process.join()
+
+
+def _serve(connection, server_name, name, audio, loop):
+    with JackDevice(SimpleNamespace(name=server_name), name, plays=len(audio)) as device:
+        device.play(audio, loop)
+        connection.send("ready")
+        while connection.recv():
+            device.play(audio, loop)
 
 
 class Terminal:

@@ -9,7 +9,8 @@ import soxr
 from streamsep.audio import Floats
 from streamsep.cli.progress import say
 from streamsep.errors import CancelledError, DeviceError
-from streamsep.live.devices import Device, choose_device, driver_noise_hidden, list_devices, portaudio
+from streamsep.live.devices import Device, choose_device, list_devices
+from streamsep.live.portaudio import PORTAUDIO, driver_noise_hidden
 from streamsep.papers.instruments.questions import Song, choose_excerpts
 from streamsep.papers.instruments.settings import Settings
 from streamsep.papers.instruments.structures import MAX_INSTRUMENTS
@@ -64,7 +65,7 @@ def _play(excerpt: Floats, sample_rate: float, device: Device) -> None:
     frames = soxr.resample(excerpt.T, sample_rate, device.sample_rate)
     from_edge_s = np.minimum(np.arange(len(frames)), np.arange(len(frames))[::-1]) / device.sample_rate
     frames *= np.minimum(from_edge_s / _FADE_S, 1)[:, None] / np.abs(frames).max(initial=1)
-    sounddevice = portaudio()
+    sounddevice = PORTAUDIO.sounddevice
     try:
         with driver_noise_hidden():
             sounddevice.play(frames, device.sample_rate, device=device.number, blocking=True)

@@ -11,7 +11,6 @@ from pathlib import Path
 from streamsep.errors import StreamsepError
 from streamsep.karaoke.background import BackgroundProcess, end_with_parent
 from streamsep.live.status import LyricsView
-from streamsep.lyrics.finding import lyrics_beside as lyrics_beside
 from streamsep.lyrics.finding import tagged_lyrics
 from streamsep.lyrics.reading import Lyrics, read_lyrics
 from streamsep.lyrics.timed import Line

@@ -1,43 +1,41 @@
-"""The singer's own voice: level, reverb and pitch."""
+"""The singer's own voice: its reverb and its pitch. Its direct path is in the exchange."""
 
 import numpy as np
 from pedalboard import Reverb
 
-from streamsep.audio import Floats, silence_bad_samples
-from streamsep.dsp.ramp import Ramp
-from streamsep.live.settings import Controls
-from streamsep.live.tape import Tape, fit_channels
+from streamsep.audio import Floats
+from streamsep.live.exchange import Exchange
 
 _LOWEST_HZ, _HIGHEST_HZ = 65, 1400
 _PITCH_WINDOW_S = 0.045
 _APERIODICITY_LIMIT = 0.2
 _QUIETEST_RMS = 0.002
+_LONGEST_BLOCK = 8192
 
 
 class Microphone:
-    """Runs inside the device's callback and delays nothing."""
+    """Listens to the exchange's voice tape, whose two sides may be two singers."""
 
-    def __init__(self, controls: Controls, sample_rate: int, channels: int, block_size: int) -> None:
-        self._controls, self._sample_rate, self._channels = controls, sample_rate, channels
-        self._level = Ramp(controls.microphone_level, sample_rate)
-        self._reverb_level = Ramp(controls.reverb, sample_rate)
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
         self._reverb = Reverb(room_size=0.6, damping=0.5, wet_level=0.33, dry_level=0.0)
-        self._reverb(np.zeros((channels, block_size), np.float32), sample_rate, reset=False)  # allocates
-        self.voice = Tape(1, sample_rate + block_size)
+        self._reverberate(np.zeros((2, _LONGEST_BLOCK), np.float32))  # allocates
 
-    def process(self, block: Floats) -> Floats:
-        """Mono (1, samples) in, (channels, samples) out."""
-        count = block.shape[1]
-        voice = silence_bad_samples(block) * self._level.advance(self._controls.microphone_level, count)
-        self.voice.write(voice)
-        direct = fit_channels(voice, self._channels)
-        reverberation = self._reverb(direct, self._sample_rate, reset=False)
-        return direct + self._reverb_level.advance(self._controls.reverb, count) * reverberation
+    def work(self) -> None:
+        """Give back the reverb of all that has come in."""
+        voice, reverb = self._exchange.voice, self._exchange.reverb
+        while count := min(voice.end - reverb.end, _LONGEST_BLOCK):
+            singers = voice.read(reverb.end, count)
+            reverb.write(self._reverberate(singers + singers[::-1]))
 
     def pitch_hz(self) -> float:
-        """The pitch being sung now, or 0. Too slow for the callback."""
-        window = self.voice.latest(round(_PITCH_WINDOW_S * self._sample_rate))[0]
-        return solo_pitch_hz(window, self._sample_rate)
+        """The pitch being sung now by the louder singer, or 0."""
+        sample_rate = self._exchange.sample_rate
+        singers = self._exchange.voice.latest(round(_PITCH_WINDOW_S * sample_rate))
+        return solo_pitch_hz(singers[singers.std(axis=1).argmax()], sample_rate)
+
+    def _reverberate(self, block: Floats) -> Floats:
+        return self._reverb(block, self._exchange.sample_rate, reset=False)
 
 
 def solo_pitch_hz(window: Floats, sample_rate: int) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from streamsep.audio import Floats, silence_bad_samples
+from streamsep.audio import Floats
 from streamsep.dsp.ramp import Ramp
 from streamsep.live.chain import SteadyChain
 from streamsep.live.settings import Controls, Setup
@@ -14,18 +14,18 @@ _PITCH_MEMORY_S = 4
 
 
 class MusicProcessor:
-    """Takes (channels, block_size) and gives the same, `latency_samples` later."""
+    """Takes (channels, at most block_size) and gives the same, `latency_samples` later."""
 
     def __init__(self, setup: Setup, controls: Controls, sample_rate: int, channels: int) -> None:
         self._controls = controls
-        self._engine = StreamSeparator(sample_rate, channels, setup.method)
+        self._engine = StreamSeparator(sample_rate, channels, setup.method, controls.strength)
         self._vocal_level = Ramp(controls.vocal_level, sample_rate)
         self._shifter = KeyShifter(sample_rate, channels, semitones=controls.key)
         self._chain = None
         if setup.chain is not None:
             self._chain = SteadyChain(setup.chain, sample_rate, channels, setup.block_size)
-        self._pitch_hz = Tape(1, _PITCH_MEMORY_S * sample_rate)
-        self.voice = Tape(channels, sample_rate + setup.block_size)
+        self._pitch_hz = Tape.alone(_PITCH_MEMORY_S * sample_rate)
+        self.voice = Tape.alone(sample_rate)
 
     @property
     def latency_samples(self) -> int:
@@ -39,6 +39,7 @@ class MusicProcessor:
         return float(self._pitch_hz.read(self._pitch_hz.end - lag_samples, 1)[0, 0])
 
     def process(self, block: Floats) -> Floats:
+        self._engine.strength = self._controls.strength
         try:
             vocals, accompaniment = self._engine.process(block)
         except Exception:
@@ -51,4 +52,4 @@ class MusicProcessor:
         music = self._shifter.process(music)
         if self._chain:
             music = self._chain.process(np.ascontiguousarray(music))
-        return silence_bad_samples(music)
+        return music

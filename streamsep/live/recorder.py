@@ -23,7 +23,7 @@ def check_recording_path(path: Path) -> None:
 
 
 class Recorder:
-    """Copies a tape to a 24-bit WAV file, on a thread of its own.
+    """Copies a tape, from its start, to a 24-bit WAV file, on a thread of its own.
 
     Other files are renamed into place once complete. This one must outlive a kill, so it is written in
     place, and `wave` brings its header up to date with every write.
@@ -31,8 +31,8 @@ class Recorder:
 
     def __init__(self, path: Path, tape: Tape, sample_rate: int, channels: int) -> None:
         check_recording_path(path)
-        self._path, self._tape = path, tape
-        self._position = tape.end
+        self.path, self._tape, self._channels = path, tape, channels
+        self._position = 0
         self.problem: str | None = None
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -55,7 +55,7 @@ class Recorder:
                 self._write_news()
             self._write_news()
         except OSError as error:
-            self.problem = f"{self._path}: the recording stopped early: {error.strerror or error}"
+            self.problem = f"{self.path}: the recording stopped early: {error.strerror or error}"
         for opened in (self._wave, self._file):
             with contextlib.suppress(OSError):  # everything is flushed, unless a write has failed already
                 opened.close()
@@ -64,7 +64,7 @@ class Recorder:
         count = self._tape.end - self._position
         if count > self._tape.capacity_samples:
             raise OSError("the disk did not keep up")
-        samples = self._tape.read(self._position, count)
+        samples = self._tape.read(self._position, count, self._channels)
         self._position += count
         integers = np.rint(samples.T.ravel() * (2**23 - 1)).astype("<i4")
         data = integers.view(np.uint8).reshape(-1, 4)[:, :_SAMPLE_BYTES].tobytes()

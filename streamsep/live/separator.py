@@ -3,12 +3,13 @@
 import math
 import os
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
 from pedalboard import Plugin
 
-from streamsep.errors import FileError, SettingError
+from streamsep.errors import DeviceError, FileError, SettingError
 from streamsep.live.devices import DeviceChoice
 from streamsep.live.session import Session
 from streamsep.live.settings import DEFAULT_BLOCK_SIZE, LIVE_BUFFER_MS, Controls, Setup
@@ -20,15 +21,30 @@ _CHECK_EVERY_S = 0.05
 class LiveSeparator:
     """Plays an input device on an output device, with the voice removed.
 
-        with streamsep.LiveSeparator(input_device="BlackHole", chain=pedalboard.Reverb()) as live:
-            live.controls.vocal_level = 0.2
-            live.wait(60)
-        print(live.stats.late_blocks)
+    Args:
+        input_device, output_device: A number or part of a name from `streamsep devices`, or None for the
+            system's default.
+        vocal_level: A linear gain: 0 removes the voice and 1 keeps it.
+        key: A key change in semitones, from -12 to 12.
+        method: "auto", "hybrid" or "online-nmf".
+        chain: A Pedalboard or one plugin, run on the music after the separation.
+        microphone: A device to mix in, which skips the separator and its delay.
+        record: A new .wav file to save the output in.
+        sample_rate: In Hz; by default the output's own.
+        block_size: The samples in a block, where the devices leave the choice to us.
+        buffer_ms: How long processing may take. When it takes longer, or raises, the music goes on
+            unprocessed, and `stats` counts it.
+        strength: From 1, the most faithful split, to 10. More takes more voice out, and some band with it.
 
-    A device is a number, part of a name, or None for the default. `chain` is a Pedalboard or one plugin,
-    run after the separation. `controls` has `vocal_level`, `key`, `microphone_level`, `reverb`,
-    `bypass` and `paused`, which can be set at any time. Processing may take `buffer_ms` for a block; when it
-    takes longer, or raises, the music goes on unprocessed and `stats` counts it.
+    `controls` has `vocal_level`, `strength`, `key`, `microphone_level`, `reverb`, `bypass` and `paused`,
+    which any thread can set at any time.
+
+    >>> import pedalboard, streamsep
+    >>> with streamsep.LiveSeparator(chain=pedalboard.Reverb()) as live:
+    ...     live.controls.strength = 3
+    ...     live.wait(1)
+    >>> live.stats.blocks > 0, live.stats.failed_blocks
+    (True, 0)
     """
 
     # So that `live.vocal_level = 1` raises, where it would otherwise do nothing.
@@ -48,10 +64,11 @@ class LiveSeparator:
         sample_rate: int | None = None,
         block_size: int = DEFAULT_BLOCK_SIZE,
         buffer_ms: float = LIVE_BUFFER_MS,
+        strength: float = 1.0,
     ) -> None:
         if not isinstance(chain, Plugin | None):
             raise SettingError(f"chain must be a Pedalboard or a plugin, not {type(chain).__name__}")
-        self.controls = Controls(vocal_level=vocal_level, key=key)
+        self.controls = Controls(vocal_level=vocal_level, strength=strength, key=key)
         self._setup = Setup(
             input_device=input_device,
             output_device=output_device,
@@ -68,12 +85,17 @@ class LiveSeparator:
         self._stopped.set()
 
     def start(self) -> None:
-        """Open the devices and return. Raises DeviceError if they are missing or unsuitable."""
-        if self._stopped.is_set():
-            session = Session(self._setup, self.controls)
-            session.start()
-            self._session = session
-            self._stopped.clear()
+        """Open the devices, or open them again after a loss. Raises DeviceError if one cannot be used."""
+        if self._session and not self._stopped.is_set():
+            with suppress(DeviceError):  # a loss that nobody has noticed yet
+                self._session.tend_devices()
+            if self._session.lost:
+                self._session.tend_devices()
+            return
+        session = Session(self._setup, self.controls)
+        session.start()
+        self._session = session
+        self._stopped.clear()
 
     def wait(self, seconds: float | None = None) -> None:
         """Return once `seconds` more have played, or on `stop`. Raises DeviceError if a device is lost."""
@@ -81,6 +103,8 @@ class LiveSeparator:
             end_s = session.elapsed_s + (math.inf if seconds is None else seconds)
             while session.elapsed_s < end_s and not self._stopped.wait(_CHECK_EVERY_S):
                 session.keep_going()
+                if session.lost:
+                    raise DeviceError(session.lost)
 
     def stop(self) -> None:
         """Release the devices. Raises FileError if the recording is incomplete."""
@@ -89,6 +113,15 @@ class LiveSeparator:
             self._session.stop()
             if self._session.problems:
                 raise FileError(self._session.problems[0])
+
+    @property
+    def strength(self) -> float:
+        """The same as `controls.strength`, so that it can be set as on the effects."""
+        return self.controls.strength
+
+    @strength.setter
+    def strength(self, strength: float) -> None:
+        self.controls.strength = strength
 
     @property
     def stats(self) -> Stats:

@@ -6,13 +6,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from streamsep.errors import SettingError
+from streamsep.levels import MAX_LEVEL
 from streamsep.live.devices import DeviceChoice
 from streamsep.methods import STREAMING_METHODS, check_method
+from streamsep.strength import MAX_STRENGTH, MIN_STRENGTH
 
 if TYPE_CHECKING:
     from pedalboard import Plugin
 
-CONTROL_RANGES = {"vocal_level": (0, 2), "key": (-12, 12), "microphone_level": (0, 4), "reverb": (0, 1)}
+FADER_RANGES = {
+    "vocal_level": (0, 2),
+    "strength": (MIN_STRENGTH, MAX_STRENGTH),
+    "key": (-12, 12),
+    "microphone_level": (0, 4),
+    "reverb": (0, 1),
+}
+CONTROL_RANGES: dict[str, tuple[float, float]] = {**FADER_RANGES, "vocal_level": (0, MAX_LEVEL)}
 DEFAULT_BLOCK_SIZE = 512
 LIVE_BUFFER_MS = 30.0
 # A song can be read ahead, so a longer buffer costs only a slower answer to the keys.
@@ -23,7 +32,7 @@ def check_range(name: str, value: object, low: float, high: float, kind: type = 
     number: Any = value
     if not (isinstance(value, kind) and low <= number <= high):
         noun = "a whole number" if kind is Integral else "a number"
-        raise SettingError(f"{name.replace('_', ' ')} must be {noun} from {low} to {high}, not {value!r}")
+        raise SettingError(f"{name.replace('_', ' ')} must be {noun} from {low:g} to {high:g}, not {value!r}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +60,7 @@ class Controls:
     """Any thread may set these at any time. The audio threads glide to each new value."""
 
     vocal_level: float = 0.0
+    strength: float = 1.0
     key: float = 0.0
     microphone_level: float = 1.0
     reverb: float = 0.0
@@ -63,9 +73,9 @@ class Controls:
         super().__setattr__(name, value)
 
     def nudge(self, name: str, step: float) -> None:
-        """Move a control by `step`, stopping at the ends of its range."""
-        low, high = CONTROL_RANGES[name]
-        setattr(self, name, min(max(round(getattr(self, name) + step, 6), low), high))
+        """Move a control by `step`, stopping at the ends of its fader, or where it is if that is beyond."""
+        value, (low, high) = getattr(self, name), FADER_RANGES[name]
+        setattr(self, name, min(max(round(value + step, 6), low), max(high, value)))
 
     def toggle(self, name: str) -> None:
         setattr(self, name, not getattr(self, name))

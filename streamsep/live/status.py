@@ -13,9 +13,10 @@ class Stats:
     failed_blocks: int = 0  # whose processing raised an exception
     last_failure: str | None = None
     latency_ms: float = 0.0  # of the music, from the input device to the output device
+    microphone_latency_ms: float | None = None  # likewise, if there is a microphone
     load: float = 0.0  # time spent processing, as a share of the audio's duration
     sample_rate: int = 0
-    block_size: int = 0
+    block_size: int = 0  # the largest that the output device has asked for
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,4 +58,6 @@ class Status:
     microphone_hz: float
     recording: bool
     problems: tuple[str, ...] = ()  # inputs that have failed so far, a line each
+    notes: tuple[str, ...] = ()  # advice and warnings so far, a line each
+    lost: str | None = None  # why nothing plays, while a device is away
     song: SongStatus | None = None

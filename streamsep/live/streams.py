@@ -1,113 +1,164 @@
 """The PortAudio streams of a session: one output, which sets the pace, and the inputs that feed it."""
 
-import atexit
-import threading
+import ctypes
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 
-from streamsep.audio import Floats
 from streamsep.errors import DeviceError
-from streamsep.live.devices import Device, accepts_rate, driver_noise_hidden, portaudio
-from streamsep.live.drift import ClockBridge
+from streamsep.live import pulse
+from streamsep.live.devices import Device, Direction, accepts_rate
+from streamsep.live.exchange import Exchange
+from streamsep.live.feed import Feed
+from streamsep.live.inlet import Inlet
+from streamsep.live.library import Struct, native
+from streamsep.live.portaudio import PORTAUDIO, driver_noise_hidden
+from streamsep.live.route import Route
 
-_LONGEST_LATENCY_S = 2.0
 _SILENT_DEVICE_S = 3.0
-_CLOSE_TIMEOUT_S = 2.0
+_ANY_BLOCK_SIZE = 0  # with a fixed size, PortAudio may add a block of delay and not report it
 
 
-class Stream:
-    """One open PortAudio stream, with its counters."""
+class Counts(ctypes.Structure):
+    _fields_ = tuple((name, ctypes.c_int64) for name in ("blocks", "xruns", "block_samples"))
 
-    def __init__(self, kind: str, name: str, on_block: Callable[..., None], **settings: Any) -> None:
-        self.name, self._on_block = name, on_block
-        self.blocks = self.xruns = 0
-        self._failure: Exception | None = None
-        self._checked_blocks, self._checked_s, self._silent_s = 0, time.monotonic(), 0.0
-        self._stream = self._attempt(
-            lambda: getattr(portaudio(), kind)(dtype="float32", callback=self._callback, **settings)
-        )
-        reported_s = self._stream.latency if kind == "Stream" else (self._stream.latency,)
-        # For a JACK program that declares no latency, PortAudio 19.6 wraps below zero and reports a day.
-        sides_s = [float(side_s) if 0 <= side_s < _LONGEST_LATENCY_S else 0.0 for side_s in reported_s]
-        self.latency_s, self.output_latency_s = sum(sides_s), sides_s[-1]
+
+class Stream(Struct):
+    """One PortAudio stream, whose callback is plugins/exchange/portaudio.c. Set its sides, then open it."""
+
+    def __init__(self, sample_rate: int) -> None:
+        super().__init__(native().stream_size())
+        native().stream_init(self)
+        self._sample_rate = sample_rate
+        self._sides: dict[Direction, tuple[Device, int]] = {}  # with the number of channels
+        self._pointed_to: list[Struct | None] = []
+        self._stream: Any = None
+        self.latencies_s: dict[Direction, float] = {}
+
+    def set_input(self, device: Device, inlet: Inlet, is_microphone: bool) -> None:
+        # A sound server gives a mono microphone on both channels, and mixes two into one by itself.
+        channels = 1 if is_microphone and device.is_alias else device.channels("input")
+        self._sides["input"] = device, channels
+        self._pointed_to.append(inlet)
+        native().stream_set_input(self, channels, inlet, is_microphone)
+
+    def set_output(
+        self, device: Device, exchange: Exchange, inlets: dict[str, Inlet], feed: Feed | None
+    ) -> None:
+        self._sides["output"] = device, device.channels("output")
+        parts = (exchange, inlets.get("music"), feed, inlets.get("microphone"))
+        self._pointed_to += parts
+        native().stream_set_output(self, device.channels("output"), *parts)
+
+    def open(self, wanted_latency_s: float) -> None:
+        sounddevice, sides = PORTAUDIO.sounddevice, self._sides
+
+        def each(setting: Callable[[Direction, Device, int], Any]) -> Any:
+            values = tuple(setting(direction, *side) for direction, side in sides.items())
+            return values if len(values) == 2 else values[0]
+
+        with ExitStack() as stack:
+            for direction, (device, _) in sides.items():
+                stack.enter_context(pulse.aimed(device, direction))
+            self._stream = self._attempt(
+                lambda: sounddevice._StreamBase(  # the one class that takes a C callback, as rtmixer's does
+                    "duplex" if len(sides) == 2 else next(iter(sides)),
+                    samplerate=self._sample_rate,
+                    blocksize=_ANY_BLOCK_SIZE,
+                    dtype="float32",
+                    device=each(lambda _, device, __: device.number),
+                    channels=each(lambda _, __, channels: channels),
+                    latency=each(lambda side, device, _: max(wanted_latency_s, device.low_latency_s(side))),
+                    extra_settings=each(lambda _, device, __: device.host_settings()),
+                    callback=ctypes.cast(native().portaudio_callback, ctypes.c_void_p).value,
+                    userdata=sounddevice._ffi.cast("void *", self.address),
+                )
+            )
+        reported_s = self._stream.latency if len(sides) == 2 else (self._stream.latency,)
+        for (direction, (device, _)), side_s in zip(sides.items(), reported_s, strict=True):
+            # On JACK, PortAudio takes a block off the port's latency, even where that wraps below zero.
+            self.latencies_s[direction] = device.low_latency_s(direction) if device.is_jack else side_s
 
     def start(self) -> None:
         self._attempt(self._stream.start)
+        self._checked_blocks, self._checked_s, self._silent_s = 0, time.monotonic(), 0.0
+
+    def counts(self) -> Counts:
+        counts = Counts()
+        native().stream_count(self, ctypes.byref(counts))
+        return counts
 
     def check(self) -> None:
         """Raise DeviceError if the callbacks have stopped. Not every host API reports a lost device."""
-        if self._failure is not None:
-            raise DeviceError(f"the stream on {self.name} failed: {self._failure!r}") from self._failure
-        now_s = time.monotonic()
+        now_s, blocks = time.monotonic(), self.counts().blocks
         # One long gap between checks may mean that this whole process was suspended.
         waited_s = min(now_s - self._checked_s, _SILENT_DEVICE_S / 4)
-        self._silent_s = self._silent_s + waited_s if self.blocks == self._checked_blocks else 0.0
-        self._checked_blocks, self._checked_s = self.blocks, now_s
-        if self._silent_s > _SILENT_DEVICE_S:
-            raise DeviceError(
-                f"{self.name} stopped responding; reconnect it or restart the sound server, then start again"
-            )
+        self._silent_s = self._silent_s + waited_s if blocks == self._checked_blocks else 0.0
+        self._checked_blocks, self._checked_s = blocks, now_s
+        if self._silent_s > _SILENT_DEVICE_S or self._has_lost_jack:
+            raise DeviceError(f"{self._name} stopped responding; reconnect it, or restart the sound server")
 
     def close(self) -> None:
-        """Close, without waiting for ever: PortAudio can hang on a device that has gone."""
-        closer = threading.Thread(target=self._stream.close, name="streamsep closer", daemon=True)
-        with driver_noise_hidden():
-            closer.start()
-            closer.join(_CLOSE_TIMEOUT_S)
-        if closer.is_alive():
-            atexit.unregister(portaudio()._exit_handler)  # it would hang in the same place
+        if self._stream:
+            PORTAUDIO.close_stream(self._stream, self, is_dead=self._has_lost_jack)
+            self._stream = None
 
-    def _callback(self, *arguments: Any) -> None:
-        *buffers, _frames, _times, problems = arguments
-        # Some drivers report a gap while they prime their buffers, before any sound.
-        self.xruns += bool(problems) and self.blocks > 0
-        self.blocks += 1
-        try:
-            self._on_block(*(buffer.T for buffer in buffers))
-        except Exception as error:
-            self._failure = error
-            raise portaudio().CallbackAbort from None
+    @property
+    def is_on_jack(self) -> bool:
+        return any(device.is_jack for device, _ in self._sides.values())
+
+    @property
+    def _has_lost_jack(self) -> bool:
+        return self.is_on_jack and PORTAUDIO.jack is not None and PORTAUDIO.jack.server_has_gone
+
+    @property
+    def _name(self) -> str:
+        return " or ".join(f"{direction} {device.name!r}" for direction, (device, _) in self._sides.items())
 
     def _attempt(self, action: Callable[[], Any]) -> Any:
         try:
             with driver_noise_hidden():
                 return action()
-        except portaudio().PortAudioError as error:
+        except PORTAUDIO.sounddevice.PortAudioError as error:
             raise DeviceError(
-                f"cannot open {self.name} ({error.args[0]}); close other programs that use it, "
+                f"cannot open {self._name} ({error.args[0]}); close other programs that use it, "
                 "or choose another from `streamsep devices`"
             ) from None
 
 
 class Streams:
-    """Calls `render(inputs)` for each output block. `inputs` holds a (channels, block_size) for each name.
+    """Drives `exchange` from the route's output, with music from its input, or else from `feed`.
 
-    One input on the output's clock shares its stream, and so arrives with no added delay. Any other gets
-    a stream of its own, at its own rate, and a ClockBridge.
+    One input on the output's clock shares its stream, and the microphone comes first. Any other input gets a
+    stream of its own, at its own rate.
     """
 
-    def __init__(self, output: Device, sample_rate: int, block_size: int) -> None:
-        self._output, self._sample_rate, self._block_size = output, sample_rate, block_size
-        self._streams: list[Stream] = []
-        self._bridges: dict[str, ClockBridge] = {}
-        self._input_latency_s: dict[str, float] = {}
-        self._duplex_name: str | None = None
-
-    def open(
-        self, inputs: dict[str, tuple[Device, int]], render: Callable[[dict[str, Floats]], Floats]
-    ) -> None:
-        """`inputs` gives each name a device and a channel count."""
-        self._render = render
+    def __init__(self, route: Route, exchange: Exchange, feed: Feed | None, block_size: int) -> None:
+        self._route, rate = route, exchange.sample_rate
         # A singer needs the shortest delay; music alone is better served by a spare block.
-        self._device_buffer_s = (2 if "mic" in inputs else 3) * self._block_size / self._sample_rate
-        for name, (device, channels) in inputs.items():
-            in_step = device.shares_clock_with(self._output)
-            if self._duplex_name is None and in_step and accepts_rate(device, "input", self._sample_rate):
-                self._duplex_name = name
-            else:
-                self._open_bridged(name, device, channels)
-        self._open_output(inputs[self._duplex_name] if self._duplex_name else None)
+        self._wanted_latency_s = (2 if route.microphone else 3) * block_size / rate
+        self._output = Stream(rate)
+        self._inputs: dict[str, Stream] = {}
+        self._inlets: dict[str, Inlet] = {}
+        for role, device in reversed(route.inputs.items()):
+            on_one_clock = device.shares_clock_with(route.output) and accepts_rate(device, "input", rate)
+            is_duplex = on_one_clock and self._output not in self._inputs.values()
+            # JACK calls its streams from one thread, in the order that they were opened.
+            in_step = is_duplex or (on_one_clock and device.is_jack)
+            self._inlets[role] = Inlet(rate if in_step else device.sample_rate, rate, in_step)
+            self._inputs[role] = self._output if is_duplex else Stream(device.sample_rate)
+            self._inputs[role].set_input(device, self._inlets[role], role == "microphone")
+        self._output.set_output(route.output, exchange, self._inlets, feed)
+        self._streams = [
+            *(stream for stream in self._inputs.values() if stream is not self._output),
+            self._output,
+        ]
+
+    def open(self) -> None:
+        self._jack_programs = self._identify_jack_programs()
+        for stream in self._streams:
+            stream.open(self._wanted_latency_s)
 
     def start(self) -> None:
         for stream in self._streams:
@@ -121,54 +172,27 @@ class Streams:
         for stream in reversed(self._streams):
             stream.close()
 
-    @property
-    def xruns(self) -> int:
-        dropouts = sum(bridge.dropouts for bridge in self._bridges.values())
-        return dropouts + sum(stream.xruns for stream in self._streams)
+    def a_program_has_returned(self) -> bool:
+        """JACK plays on when a program quits, and does not connect it again when it is back."""
+        programs = self._identify_jack_programs()
+        return all(programs) and programs != self._jack_programs
 
-    @property
-    def output_latency_s(self) -> float:
-        return self._streams[-1].output_latency_s
+    def counts(self) -> Counts:
+        """The output's blocks, and every gap."""
+        counts = self._output.counts()
+        for stream in self._streams[:-1]:
+            if not (stream.is_on_jack and self._output.is_on_jack):  # JACK tells every stream of every gap
+                counts.xruns += stream.counts().xruns
+        counts.xruns += sum(inlet.dropouts for inlet in self._inlets.values())
+        return counts
 
-    def latency_s(self, name: str) -> float:
+    def latency_s(self, role: str) -> float:
         """The devices' delay, from that input if there is one, to the output."""
-        if name in self._bridges:
-            return self._input_latency_s[name] + self._bridges[name].latency_s + self.output_latency_s
-        return self._streams[-1].latency_s if name == self._duplex_name else self.output_latency_s
+        output_s = self._output.latencies_s.get("output", 0.0)
+        if role not in self._inputs:
+            return output_s
+        return self._inputs[role].latencies_s.get("input", 0.0) + self._inlets[role].latency_s + output_s
 
-    def _open_bridged(self, name: str, device: Device, channels: int) -> None:
-        in_step = device.shares_clock_with(self._output) and device.sample_rate == self._sample_rate
-        # Shorter blocks wait less in the bridge, unless they arrive in step with the output's anyway.
-        block_size = self._block_size if in_step else self._block_size // 2
-        bridge = ClockBridge(device.sample_rate, self._sample_rate, channels, block_size)
-        stream = Stream(
-            "InputStream",
-            f"input {device.name!r}",
-            lambda block: bridge.write(block, time.perf_counter()),
-            device=device.number,
-            channels=channels,
-            samplerate=device.sample_rate,
-            blocksize=block_size,
-            latency=self._device_buffer_s,
-        )
-        self._streams.append(stream)
-        self._bridges[name], self._input_latency_s[name] = bridge, stream.latency_s
-
-    def _open_output(self, duplex_input: tuple[Device, int] | None) -> None:
-        output, channels = self._output, self._output.channels("output")
-        kind, name = "OutputStream", f"output {output.name!r}"
-        settings: dict[str, Any] = {"device": output.number, "channels": channels}
-        if duplex_input:
-            device, input_channels = duplex_input
-            kind, name = "Stream", f"input {device.name!r} or {name}"
-            settings = {"device": (device.number, output.number), "channels": (input_channels, channels)}
-        settings |= {"samplerate": self._sample_rate, "blocksize": self._block_size}
-        settings["latency"] = self._device_buffer_s
-        self._streams.append(Stream(kind, name, self._on_output_block, **settings))
-
-    def _on_output_block(self, *buffers: Floats) -> None:
-        now_s = time.perf_counter()
-        inputs = {name: bridge.read(self._block_size, now_s) for name, bridge in self._bridges.items()}
-        if self._duplex_name:
-            inputs[self._duplex_name] = buffers[0]
-        buffers[-1][:] = self._render(inputs)
+    def _identify_jack_programs(self) -> list[tuple[bytes, ...]]:
+        jack = PORTAUDIO.jack
+        return [jack.identity(device.name) for device in self._route if jack and device and device.is_jack]

@@ -1,34 +1,44 @@
 """Passes audio between threads without a lock."""
 
+from typing import Self
+
 import numpy as np
 
 from streamsep.audio import Floats
+from streamsep.live.library import Struct, native
 
 
 class Tape:
-    """A loop that keeps the latest samples of a stream, addressed by their position in the stream.
+    """A loop inside `owner` that keeps the latest samples of a stereo stream, by their place in the stream.
 
-    One thread writes and any may read. `end` moves only once the samples before it are in place.
-    Positions before the start read as silence.
+    One thread writes and any may read. Positions before the start read as silence.
     """
 
-    def __init__(self, channels: int, capacity_samples: int) -> None:
-        self._loop = np.zeros((channels, capacity_samples), np.float32)
-        self.capacity_samples = capacity_samples
-        self.end = 0
+    def __init__(self, owner: Struct, address: int) -> None:
+        self._owner, self._address = owner, address
+        self.capacity_samples: int = native().tape_capacity(address)
+
+    @classmethod
+    def alone(cls, least_samples: int) -> Self:
+        memory = Struct(native().tape_size(least_samples))
+        native().tape_init_alone(memory, least_samples)
+        return cls(memory, memory.address)
+
+    @property
+    def end(self) -> int:
+        return native().tape_end(self._address)
 
     def write(self, block: Floats) -> None:
-        offset, count = self.end % self.capacity_samples, block.shape[1]
-        before_seam = min(count, self.capacity_samples - offset)
-        self._loop[:, offset : offset + before_seam] = block[:, :before_seam]
-        self._loop[:, : count - before_seam] = block[:, before_seam:]
-        self.end += count
+        """Mono goes to both sides. Samples that are not finite become silence."""
+        frames = np.empty((block.shape[1], 2), np.float32)
+        frames[:] = block.T
+        native().tape_write(self._address, frames.ctypes.data, len(frames))
 
-    def read(self, start: int, count: int) -> Floats:
-        """A copy of `count` samples from position `start`."""
-        offset = start % self.capacity_samples
-        after_seam = max(0, offset + count - self.capacity_samples)
-        return np.concatenate((self._loop[:, offset : offset + count], self._loop[:, :after_seam]), axis=1)
+    def read(self, start: int, count: int, channels: int = 2) -> Floats:
+        """A copy of (channels, count) from position `start`. Mono is the mean of the sides."""
+        frames = np.empty((count, 2), np.float32)
+        native().tape_read(self._address, start, frames.ctypes.data, count)
+        return np.ascontiguousarray(frames.T) if channels == 2 else frames.mean(axis=1)[None]
 
     def latest(self, count: int) -> Floats:
         return self.read(self.end - count, count)
@@ -36,10 +46,3 @@ class Tape:
     def peak(self, count: int) -> float:
         """The largest magnitude among the latest `count` samples."""
         return float(np.abs(self.latest(count)).max())
-
-
-def fit_channels(block: Floats, channels: int) -> Floats:
-    """Mono goes to both sides; anything goes to mono as its mean."""
-    if len(block) == channels:
-        return block
-    return np.repeat(block.mean(axis=0, keepdims=True), channels, axis=0)

@@ -31,3 +31,7 @@ def health(stats: Stats, load: float) -> str:
         f"load {load:.0%}  latency {stats.latency_ms:.0f} ms  "
         f"late blocks {stats.late_blocks}  dropouts {stats.xruns}"
     )
+
+
+def waiting(lost: str) -> str:
+    return f"Waiting: {lost}"

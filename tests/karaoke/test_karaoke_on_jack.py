@@ -43,6 +43,7 @@ def test_every_key_works_on_the_real_screen(jack, song, tmp_path):
         for keys, wanted in [
             (UP * 3, " 30% "),
             ("-" * 14 + "+", " -11 "),
+            ("sdddd", " 4.5 "),
             ("]]", " 120% "),
             ("....", " 40% "),
             ("b", "BYPASS"),
@@ -70,10 +71,11 @@ def test_live_has_the_screen_too_and_a_kill_gives_the_terminal_back(jack):
     assert b"Traceback" not in terminal.output
 
 
-def test_a_killed_performance_is_playable_and_has_no_voice(launch, song, song_path, tmp_path):
+def test_a_killed_performance_is_playable_and_has_no_voice(jack, launch, song, song_path, tmp_path):
     take, samples = tmp_path / "take.wav", 3 * SAMPLE_RATE
     song_path.with_suffix(".lrc").write_text("[00:00.50]paper lanterns\n")
     process = launch(
+        jack,
         "-m",
         "streamsep",
         "karaoke",
@@ -83,6 +85,8 @@ def test_a_killed_performance_is_playable_and_has_no_voice(launch, song, song_pa
         take,
         "--method",
         "online-nmf",
+        "--strength",
+        1,
         "--buffer-ms",
         1000,
     )

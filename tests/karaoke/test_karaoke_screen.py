@@ -56,7 +56,7 @@ def test_everything_fits(size):
     text = "\n".join(drawn(size))
     for wanted in (
         *("[bold]A", "BYPASS", "REC", "song 2 of 12", "1:10", "?:??", "line [red]8", "line [red]9"),
-        *("Singer A4", "You A3", "in tune (+16 cents)", "-20 dB", "200%", "-12", "Reverb"),
+        *("Singer A4", "You A3", "in tune (+16 cents)", "-20 dB", "200%", "-12", "Reverb", "Strength"),
         *("load 8%", "late blocks 3", "dropouts 7", "is damaged", "Pause", "Quit"),
     ):
         assert wanted in text

@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 import scipy.signal
 
 import streamsep
+from benchmarks.live_delay import measure
 from benchmarks.live_rig import PATIENCE_S, SAMPLE_RATE, JackDevice, wait_until
 
 LIVE = ("-m", "streamsep", "live")
@@ -20,7 +22,7 @@ ROUTE = ("--input", "player", "--output", "record", "--buffer-ms", 1000)
 def play_through(jack, launch, audio, *command):
     """Returns what came out, the delay in samples, and what the program had printed when Ctrl-C ended it."""
     with JackDevice(jack, "player", plays=2) as player, JackDevice(jack, "recorder", hears=2) as recorder:
-        process = launch(*command, *ROUTE)
+        process = launch(jack, *command, *ROUTE)
         recorder.forget()
         player.play(audio)
         wait_until(lambda: recorder.heard_s > audio.shape[1] / SAMPLE_RATE + 1.5, "the song to end")
@@ -34,7 +36,7 @@ def play_through(jack, launch, audio, *command):
 def test_live_removes_the_voice_and_ctrl_c_ends_it_cleanly(jack, launch, song, tmp_path):
     mix, stats_path = song.mix / 4, tmp_path / "stats.json"
     command = (*LIVE, "--stats", stats_path, "--chain", "Invert()", "--vocal-level", 0.1)
-    command += ("--method", "online-nmf")
+    command += ("--method", "online-nmf", "--strength", 1)
     heard, delay, messages = play_through(jack, launch, mix, *command)
 
     score_db = song.sdr_db(4 * (mix + heard) / 0.9)
@@ -47,6 +49,7 @@ def test_live_removes_the_voice_and_ctrl_c_ends_it_cleanly(jack, launch, song, t
     assert stats["latency_ms"] == pytest.approx(1000 * delay / SAMPLE_RATE, abs=40)
     assert {"xruns", "late_blocks"} <= set(stats)
     assert messages.count("late blocks") > 2
+    assert messages.splitlines()[-2] == f"Wrote {stats_path}"
     assert messages.splitlines()[-1].startswith("Played")
     assert "\x1b" not in messages
 
@@ -80,11 +83,63 @@ def test_answers_about_devices(jack, arguments, status, message):
     assert result.stderr.count("\n") == status
 
 
-def test_a_lost_device_ends_the_run_with_one_line(jack, launch, tmp_path):
-    process = launch(*LIVE, "--stats", tmp_path / "stats.json")
+@pytest.mark.parametrize(
+    ("options", "most_ms"), [(("--buffer-ms", 20), 80), (("--buffer-ms", 1), 65)], ids=["default", "least"]
+)
+def test_the_reported_delays_are_those_of_an_impulse(jack, options, most_ms):
+    delays = measure(jack, "--method", "online-nmf", *options)
+    assert delays.music_ms <= most_ms
+    assert delays.music_ms == pytest.approx(delays.stats["latency_ms"], abs=0.01)
+    assert delays.microphones_ms == (0, 0)
+    assert delays.stats["microphone_latency_ms"] == 0
+
+
+def test_the_command_carries_on_when_a_program_or_the_server_comes_back(jack, launch, tmp_path):
+    @contextmanager
+    def sound_passes():
+        with JackDevice(jack, "player", plays=2) as player, JackDevice(jack, "recorder", hears=2) as recorder:
+            player.play(np.full((2, 512), 0.5), loop=True)
+            yield
+            wait_until(lambda: recorder.heard_s and recorder.heard()[0, -1] > 0.4, "the sound")
+
+    route = ("--input", "player", "--output", "recorder", "--vocal-level", 1, "--method", "online-nmf")
+    with sound_passes():
+        process = launch(jack, *LIVE, *route, "--record", tmp_path / "take.wav")
+    with sound_passes():
+        pass
+    jack.stop()
+    wait_until(lambda: "Waiting: " in process.printed(), "the loss to be noticed")
+    jack.start()
+    with sound_passes():
+        pass
+    process.send_signal(signal.SIGINT)
+    assert process.wait(PATIENCE_S) == 0
+    assert f"Wrote {tmp_path / 'take.wav'}" in process.printed()
+
+
+def test_a_run_whose_time_ends_with_the_device_lost_fails_with_one_line(jack, launch, tmp_path):
+    process = launch(jack, *LIVE, "--stats", tmp_path / "stats.json", "--seconds", "0:03")
     jack.stop()
     assert process.wait(PATIENCE_S) == 1
     messages = process.printed()
     assert "reconnect it" in messages.splitlines()[-1]
     assert "Traceback" not in messages
     assert "blocks" in json.loads((tmp_path / "stats.json").read_text())
+
+
+def test_the_class_in_a_program(jack):
+    """The program asks on its standard output for each change to the server."""
+    command = [sys.executable, Path(__file__).with_name("live_program.py")]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    requests = []
+    with subprocess.Popen(command, env=jack.environment, **pipes) as program, ExitStack() as devices:
+        for request in map(str.strip, program.stdout):
+            requests.append(request)
+            if request == "plug in":
+                devices.enter_context(JackDevice(jack, "newcomer", plays=2))
+            elif request in ("stop", "start"):
+                devices.close()
+                getattr(jack, request)()
+            print(file=program.stdin, flush=True)
+    assert requests == ["plug in", "stop", "start", "stop", "start", "stop"]
+    assert program.returncode == 0

@@ -1,3 +1,4 @@
+import itertools
 from types import SimpleNamespace
 
 import numba.core.event
@@ -8,39 +9,60 @@ import pytest
 import streamsep
 from streamsep.errors import SettingError
 from streamsep.live.chain import SteadyChain
-from streamsep.live.limiter import CEILING, Limiter
 from streamsep.live.microphone import solo_pitch_hz
 from streamsep.live.settings import Controls, Setup
 from streamsep.live.signal_path import SignalPath
+from tests.live.studio import exchange_block
 
 RATE, BLOCK = 44100, 512
+UNEVEN = (512, 2, 441, 1, 300)
+CEILING = 0.99
 
 
 def tone(pitch_hz, blocks, level=0.2):
     return level * np.sin(2 * np.pi * pitch_hz / RATE * np.arange(blocks * BLOCK))[None].astype(np.float32)
 
 
-def render(path, music, voice=None):
-    output = []
-    for start in range(0, music.shape[1], BLOCK):
-        span = slice(start, start + BLOCK)
-        output.append(path.render(music[:, span], None if voice is None else voice[:, span]))
-        path.handoff.work()
+def render(path, music, voice=None, block_sizes=(BLOCK,)):
+    output, start, sizes = [], 0, itertools.cycle(block_sizes)
+    path.work()
+    while start < music.shape[1]:
+        span = slice(start, start := start + next(sizes))
+        output.append(
+            exchange_block(path.exchange, music[:, span], None if voice is None else voice[:, span])
+        )
+        path.work()
     return np.concatenate(output, axis=1)
 
 
 def signal_path(controls=None, **setup):
-    return SignalPath(Setup(**setup), controls or Controls(), RATE, 2, buffer_s=0.03)
+    return SignalPath(Setup(**setup), controls or Controls(), RATE, 2)
 
 
 def test_output_is_the_engines_with_the_guide_vocal_then_the_chain(song):
     mix = 0.25 * song.mix[:, : 150 * BLOCK]
     path = signal_path(Controls(vocal_level=0.25), chain=pedalboard.Invert())
-    heard = render(path, mix)[:, path.handoff.latency_samples :]
+    heard = render(path, mix, block_sizes=UNEVEN)[:, path.latency_samples :]
     engine = streamsep.StreamSeparator(RATE, 2)
     vocals, accompaniment = engine.process(mix)
     expected = -(accompaniment + 0.25 * vocals)[:, engine.latency_samples :]
     np.testing.assert_allclose(heard, expected[:, : heard.shape[1]], atol=1e-4)
+
+
+def test_strength_can_be_raised_while_playing(song):
+    controls, (first, second) = Controls(), np.split(0.25 * song.mix[:, : 120 * BLOCK], 2, axis=1)
+    path, engine = (
+        signal_path(controls, method="online-nmf"),
+        streamsep.StreamSeparator(RATE, 2, "online-nmf"),
+    )
+    heard, expected = [render(path, first)], [engine.process(first).accompaniment]
+    controls.strength = engine.strength = 5
+    heard, expected = (
+        np.hstack((*heard, render(path, second))),
+        np.hstack((*expected, engine.process(second).accompaniment)),
+    )
+    delay = path.latency_samples - engine.latency_samples
+    np.testing.assert_allclose(heard[:, delay:], expected[:, :-delay], atol=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -58,24 +80,24 @@ def test_a_chain_that_holds_samples_back_stays_aligned(effect):
 def test_the_key_changes_while_playing_and_delays_only_while_in_use():
     controls, music = Controls(vocal_level=1), tone(440, 60)
     path = signal_path(controls)
-    unused_samples = path.handoff.latency_samples
+    unused_samples = path.latency_samples
     for key, most_added_s in ((0, 0), (-5, 0.1), (0, 0)):
         controls.key = key
         heard = render(path, music)
         assert 1200 * np.log2(solo_pitch_hz(heard[0, -2048:], RATE) / 440) == pytest.approx(100 * key, abs=5)
-        assert path.handoff.latency_samples - unused_samples <= most_added_s * RATE
+        assert path.latency_samples - unused_samples <= most_added_s * RATE
 
 
 def test_bypass_undoes_the_key_and_stays_aligned(song):
     mix = 0.25 * song.mix[:, : 40 * BLOCK]
     path = signal_path(Controls(key=3, bypass=True))
-    delay = path.handoff.latency_samples
+    delay = path.latency_samples
     np.testing.assert_allclose(render(path, mix)[:, delay:], mix[:, :-delay], atol=1e-6)
 
 
 def test_the_singers_pitch_is_the_one_being_heard(song):
     mix = 0.25 * song.vocals[:, : 400 * BLOCK]
-    path, errors_cents = SignalPath(Setup(), Controls(vocal_level=1, key=4), RATE, 2, buffer_s=0.3), []
+    path, errors_cents = signal_path(Controls(vocal_level=1, key=4), buffer_ms=300), []
     for piece in np.split(mix, 100, axis=1):
         heard_hz = solo_pitch_hz(render(path, piece)[0, -2048:], RATE)
         if heard_hz and path.singer_hz():
@@ -87,10 +109,11 @@ def test_the_singers_pitch_is_the_one_being_heard(song):
 def test_a_chain_may_hold_bridge_plugins(song):
     mix = 0.25 * song.mix[:, : 60 * BLOCK]
     path = signal_path(Controls(vocal_level=1), chain=pedalboard.Pedalboard([streamsep.VocalRemover(1.0)]))
-    delay = path.handoff.latency_samples
-    assert delay > signal_path().handoff.latency_samples
-    np.testing.assert_allclose(render(path, mix)[:, delay:], mix[:, :-delay], atol=1e-4)
-    assert path.handoff.late_blocks == 0
+    delay = path.latency_samples
+    assert delay > signal_path().latency_samples
+    heard = render(path, mix, block_sizes=UNEVEN)
+    np.testing.assert_allclose(heard[:, delay:], mix[:, :-delay], atol=1e-4)
+    assert path.exchange.counts().late_blocks == 0
 
 
 def test_no_kernel_is_compiled_or_loaded_once_the_stream_runs(song):
@@ -113,9 +136,16 @@ def test_a_mono_microphone_reaches_both_sides_with_no_delay():
     np.testing.assert_allclose(heard, np.repeat(2 * voice, 2, axis=0), atol=1e-6)
 
 
-def test_reverb_rings_on_after_the_voice():
+def test_two_microphones_are_both_heard_and_the_louder_gives_the_pitch():
+    voices, path = np.vstack((tone(220, 10, 0.1), tone(277, 10))), signal_path(microphone=0)
+    np.testing.assert_allclose(render(path, 0 * voices, voices), voices + voices[::-1], atol=1e-6)
+    assert path.microphone.pitch_hz() == pytest.approx(277, abs=0.5)
+
+
+def test_reverb_follows_closely_whatever_the_buffer_and_rings_on_after_the_voice():
     voice = np.pad(tone(220, 20), ((0, 0), (0, 20 * BLOCK)))
-    heard = render(signal_path(Controls(reverb=0.5), microphone=0), 0 * voice, voice)
+    heard = render(signal_path(Controls(reverb=0.5), microphone=0, buffer_ms=500), 0 * voice, voice)
+    assert np.flatnonzero(heard[0] != voice[0])[0] < 0.07 * RATE
     assert 0.002 < np.abs(heard[:, 30 * BLOCK :]).max() < 0.2
 
 
@@ -159,10 +189,8 @@ def test_bad_samples_never_reach_the_output():
 
 def test_the_limiter_holds_the_ceiling_without_clipping_and_then_lets_go():
     loud, quiet = tone(440, 40, level=3), tone(440, 60, level=0.5)
-    limiter = Limiter(RATE)
-    heard = np.concatenate(
-        [limiter.process(b) for b in np.split(np.hstack((loud, quiet)), 100, axis=1)], axis=1
-    )
+    voice = np.hstack((loud, quiet))
+    heard = render(signal_path(microphone=0, method="online-nmf"), 0 * voice, voice)[:1]
     assert np.abs(heard).max() == pytest.approx(CEILING)
     np.testing.assert_allclose(heard[:, BLOCK : 40 * BLOCK], loud[:, BLOCK:] * CEILING / 3, atol=0.01)
     np.testing.assert_array_equal(heard[:, -10 * BLOCK :], quiet[:, -10 * BLOCK :])

@@ -1,11 +1,12 @@
 """Plain status lines, for when there is no terminal to draw on."""
 
 import time
+from collections.abc import Iterable
 
 from streamsep.cli.progress import say
 from streamsep.live.session import Session
 from streamsep.live.status import SongStatus, Status
-from streamsep.live.wording import clock, health, note_name, peak_db
+from streamsep.live.wording import clock, health, note_name, peak_db, waiting
 
 _STATUS_EVERY_S = 2.0
 
@@ -14,17 +15,15 @@ class StatusLines:
     def __init__(self) -> None:
         self._next_status_s = 0.0
         self._last_said: dict[str, object] = {}
-        self.problems_said: set[str] = set()
+        self._said_once: set[str] = set()
 
     def serve(self, session: Session, wait_s: float) -> bool:
         """Print what is new, then wait. There are no keys, so the answer is always to go on."""
         status = session.status()
         rate = status.stats.sample_rate
-        self._say_if_new("route", f"Playing on {status.route} at {rate} Hz. Ctrl-C stops.")
-        for problem in status.problems:
-            if problem not in self.problems_said:
-                self.problems_said.add(problem)
-                say(f"Error: {problem}")
+        playing = f"Playing on {status.route} at {rate} Hz. Ctrl-C stops."
+        self._say_if_new("route", waiting(status.lost) if status.lost else playing)
+        self.say_messages(status.notes, status.problems)
         if status.song:
             self._follow_song(status.song)
         if status.elapsed_s >= self._next_status_s:
@@ -32,6 +31,13 @@ class StatusLines:
             say(_status_line(status))
         time.sleep(wait_s)
         return True
+
+    def say_messages(self, notes: Iterable[str], problems: Iterable[str]) -> None:
+        """Those that have not been said yet."""
+        for line in (*notes, *(f"Error: {problem}" for problem in problems)):
+            if line not in self._said_once:
+                self._said_once.add(line)
+                say(line)
 
     def _follow_song(self, song: SongStatus) -> None:
         lyrics = song.lyrics

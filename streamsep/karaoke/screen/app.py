@@ -32,6 +32,8 @@ class Screen(App[None]):
         # The faders show these keys themselves.
         Binding("down", "nudge('vocal_level', -0.1)", show=False),
         Binding("up", "nudge('vocal_level', 0.1)", show=False),
+        Binding("s", "nudge('strength', -0.5)", show=False),
+        Binding("d", "nudge('strength', 0.5)", show=False),
         Binding("minus", "nudge('key', -1)", show=False),
         Binding("plus,equals_sign", "nudge('key', 1)", show=False),
         Binding("left_square_bracket", "nudge('microphone_level', -0.1)", show=False),

@@ -6,13 +6,12 @@ waits for the answer before it asks again, so a frozen terminal never fills the 
 
 import os
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any, Self
 
 from streamsep.errors import StreamsepError
 from streamsep.karaoke.background import BackgroundProcess
-from streamsep.live.devices import driver_noise_hidden
 
 if TYPE_CHECKING:
     from streamsep.live.session import Session
@@ -32,13 +31,11 @@ def terminal_is_attached() -> bool:
 class ScreenLink:
     def __enter__(self) -> Self:
         self._screen = BackgroundProcess(_show_screen, niceness=_NICENESS)
-        self._while_shown = ExitStack()
         self._shown = False
         return self
 
     def __exit__(self, *exception: object) -> None:
-        with self._while_shown:
-            self._screen.close(_CLOSING_S if self._shown else 0.0)  # it has the terminal to restore
+        self._screen.close(_CLOSING_S if self._shown else 0.0)  # it has the terminal to restore
 
     def serve(self, session: "Session", wait_s: float) -> bool:
         """Wait for one request and carry it out. Returns whether to go on."""
@@ -48,9 +45,7 @@ class ScreenLink:
                 return True
             request = connection.recv()
             if request == ("status",):
-                if not self._shown:
-                    self._shown = True
-                    self._while_shown.enter_context(driver_noise_hidden())
+                self._shown = True
                 connection.send(session.status())
                 return True
         except (EOFError, ConnectionError):

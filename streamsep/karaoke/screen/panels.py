@@ -3,9 +3,9 @@
 from rich.text import Text
 from textual.widget import Widget
 
-from streamsep.live.settings import CONTROL_RANGES
+from streamsep.live.settings import FADER_RANGES
 from streamsep.live.status import Status
-from streamsep.live.wording import clock, health, peak_db
+from streamsep.live.wording import clock, health, peak_db, waiting
 from streamsep.text import printable
 
 BLUE, GOLD, GREEN, RED, GREY, TRACK = "#61afef", "#ffc857", "#7ec97a", "#f0717a", "#8b93a5", "#3b4252"
@@ -79,6 +79,7 @@ class Faders(Panel):
         controls = self.status.controls
         rows = [
             self._fader("↓ ↑", "Guide vocal", "vocal_level", f"{controls.vocal_level:.0%}"),
+            self._fader("s d", "Strength", "strength", f"{controls.strength:g}"),
             self._fader("- +", "Key", "key", f"{controls.key:+g}" if controls.key else "0"),
         ]
         if "mic" in self.status.peaks:
@@ -89,9 +90,9 @@ class Faders(Panel):
         return Text("\n").join(rows)
 
     def _fader(self, keys: str, label: str, name: str, reading: str) -> Text:
-        low, high = CONTROL_RANGES[name]
+        low, high = FADER_RANGES[name]
         travel = max(0, self.size.width - 22)
-        knob = round((getattr(self.status.controls, name) - low) / (high - low) * travel)
+        knob = round(min(1, (getattr(self.status.controls, name) - low) / (high - low)) * travel)
         slider = Text.assemble(("─" * knob, TRACK), ("●", BLUE), ("─" * (travel - knob), TRACK))
         return Text.assemble((keys, f"bold {GOLD}"), f" {label:12}", slider, f"{reading:>5}")
 
@@ -104,8 +105,16 @@ class Health(Panel):
         )
         if stats.last_failure:
             line.append(f"  failed: {printable(stats.last_failure)}", RED)
-        return Text("\n").join([line, *(Text(printable(p), RED) for p in self.status.problems[-1:])])
+        return Text("\n").join([line, *_latest_message(self.status)])
 
     def show(self, status: Status) -> None:
-        self.styles.height = 2 if status.problems else 1
+        self.styles.height = 1 + len(_latest_message(status))
         super().show(status)
+
+
+def _latest_message(status: Status) -> list[Text]:
+    """There is room for one row, so the gravest kind wins."""
+    if status.lost:
+        return [Text(printable(waiting(status.lost)), f"bold {RED}")]
+    lines, colour = (status.problems, RED) if status.problems else (status.notes, GOLD)
+    return [Text(printable(line), colour) for line in lines[-1:]]

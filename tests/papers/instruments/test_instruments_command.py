@@ -1,6 +1,3 @@
-import sys
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 import soundfile
@@ -24,19 +21,11 @@ def run(duet_file, monkeypatch):
 
 
 @pytest.fixture
-def speakers(monkeypatch):
-    """Stands in for the sounddevice module, and keeps what was played."""
-    device = {"name": "Speakers", "hostapi": 0, "max_input_channels": 0, "max_output_channels": 2}
-    module = SimpleNamespace(
-        played=[],
-        PortAudioError=type("PortAudioError", (Exception,), {}),
-        default=SimpleNamespace(device={"input": -1, "output": 0}),
-        query_hostapis=lambda: [{"name": "Simulated"}],
-        query_devices=lambda: [{**device, "default_samplerate": 48000}],
-        play=lambda frames, rate, **_: module.played.append((frames, rate)),
-    )
-    monkeypatch.setitem(sys.modules, "sounddevice", module)
-    return module
+def speakers(studio):
+    """Simulated devices, which keep what was played."""
+    studio.plugged_in, studio.played = [("Speakers", 0, 2, 48000, "Simulated")], []
+    studio.play = lambda frames, rate, **_: studio.played.append((frames, rate))
+    return studio
 
 
 def stems_in(folder):
