@@ -1,5 +1,6 @@
 """Keeping decoded sound on its container's clock, where it starts late, has gaps or runs ahead."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import av
@@ -24,7 +25,9 @@ def may_restart(container: InputContainer) -> bool:
 
 def longest_gap_s(container: InputContainer) -> float:
     """A longer jump of the timestamps is a restart of the clock, or it is damage."""
-    return _LONGEST_BROADCAST_GAP_S if may_restart(container) else _LONGEST_GAP_S
+    if may_restart(container):
+        return _LONGEST_BROADCAST_GAP_S
+    return min(_LONGEST_GAP_S, (container.duration or math.inf) / av.time_base)
 
 
 class Clock:

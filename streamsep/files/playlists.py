@@ -79,7 +79,8 @@ def _readings(entry: bytes) -> Iterator[str]:
     for code_page in _CODE_PAGES[:1] if entry.isascii() else _CODE_PAGES:
         with suppress(UnicodeDecodeError):
             yield entry.decode(code_page)
-    yield entry.decode(errors="surrogateescape")
+    with suppress(UnicodeDecodeError):
+        yield os.fsdecode(entry)
 
 
 def _spellings(text: str) -> Iterator[str]:

@@ -4,7 +4,7 @@ import heapq
 import io
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +25,7 @@ from streamsep.files.tags import Tags
 from streamsep.files.tracks import moving_pictures
 
 _MUXERS = {"mp4": "mp4", "mkv": "matroska"}
+_SOUND_ALONE = "write the sound alone, as .m4a or .mp3"
 _ROUNDING_S = 0.02
 
 
@@ -51,16 +52,12 @@ def has_picture(path: PathLike) -> bool:
 def check_picture(picture: Picture) -> list[str]:
     """Before any work, raise FileError if the picture cannot be copied. Return notes on what else cannot."""
     if not has_picture(picture.source):
-        raise FileError(
-            f"{picture.source}: has no picture for an {picture.format}; write .m4a or .mp3 instead"
-        )
+        raise FileError(f"{picture.source}: has no picture for an {picture.format}; {_SOUND_ALONE}")
     with _open_source(picture.source) as source:
         for stream in moving_pictures(source):
             if not _fits(stream, picture.format):
-                advice = "write .mkv" if _fits(stream, "mkv") else "write the sound alone, as .m4a or .mp3"
-                raise FileError(
-                    f"{picture.source}: {picture.format} cannot hold its picture; {advice} instead"
-                )
+                advice = "write .mkv instead" if _fits(stream, "mkv") else _SOUND_ALONE
+                raise FileError(f"{picture.source}: {picture.format} cannot hold its picture; {advice}")
         lost = sum(not _fits(stream, picture.format) for stream in source.streams.subtitles)
     return [f"left out {lost} subtitle track(s) that {picture.format} cannot hold"] if lost else []
 
@@ -92,7 +89,12 @@ def encode_video(
             sound_packets(sound, blocks, encoding, first_sample),
             key=_time_s,
         ):
-            output.mux(packet)
+            try:
+                output.mux(packet)
+            except (av.error.ArgumentError, av.error.InvalidDataError, av.error.PatchWelcomeError):
+                raise FileError(
+                    f"{picture.source}: its picture is too damaged to copy; {_SOUND_ALONE}"
+                ) from None
     if picture.format == "mp4":
         add_tags(path, "m4a", tags)
 
@@ -144,27 +146,34 @@ def _copied_packets(
     source: InputContainer, copies: dict[int, Stream], zero_s: float, end_s: float
 ) -> Iterator["av.Packet[Any]"]:
     """Timed from `zero_s`. Where a broadcast's clock restarts, they carry on, as its sound does."""
-    pictures = {stream.index for stream in moving_pictures(source)}
-    due_s = None
-    try:
-        for packet in source.demux([source.streams[index] for index in copies]):
-            if not packet.size:
-                continue
-            if packet.pts is None:
-                packet.pts = packet.dts
-            if may_restart(source) and packet.stream.index == min(pictures) and packet.dts is not None:
-                if due_s is not None and not -_ROUNDING_S <= _time_s(packet) - due_s <= longest_gap_s(source):
-                    zero_s += _time_s(packet) - due_s
-                due_s = _time_s(packet) + float((packet.duration or 1) * packet.time_base)
-            shift = round(zero_s / packet.time_base)
-            packet.pts, packet.dts = (
-                None if ticks is None else ticks - shift for ticks in (packet.pts, packet.dts)
-            )
-            if _time_s(packet) < end_s:
-                packet.stream = copies[packet.stream.index]
+    main_picture, due_s = moving_pictures(source)[0].index, None
+    last_dts: dict[int, int] = {}
+    for packet in _readable_packets(source, copies):
+        index = packet.stream.index
+        if may_restart(source) and index == main_picture and packet.dts is not None:
+            if due_s is not None and not -_ROUNDING_S <= _time_s(packet) - due_s <= longest_gap_s(source):
+                zero_s += _time_s(packet) - due_s
+            due_s = _time_s(packet) + float((packet.duration or 1) * packet.time_base)
+        shift = round(zero_s / packet.time_base)
+        if packet.pts is not None:
+            packet.pts -= shift
+        if packet.dts is not None:
+            # Recorders repeat timestamps, which players forgive and muxers do not.
+            dts = packet.dts - shift
+            packet.dts = last_dts[index] = max(dts, last_dts.get(index, dts - 1) + 1)
+            packet.pts = packet.dts if packet.pts is None else max(packet.pts, packet.dts)
+        if _time_s(packet) < end_s:
+            packet.stream = copies[index]
+            yield packet
+
+
+def _readable_packets(source: InputContainer, indices: Iterable[int]) -> Iterator["av.Packet[Any]"]:
+    with suppress(av.FFmpegError):  # the file is cut off, which reading its sound has reported
+        for packet in source.demux([source.streams[index] for index in indices]):
+            if packet.size:
                 yield packet
-    except av.FFmpegError:
-        return  # the file is cut off, which reading its sound has reported
+            elif packet.dts is None:  # the end; past it, PyAV fails on streams that began mid-file
+                return
 
 
 def _time_s(packet: "av.Packet[Any]") -> float:

@@ -52,6 +52,18 @@ def test_the_picture_is_copied_and_the_sound_is_in_step(
     assert heard_after_picture_s(output[:7], SECOND) == pytest.approx(2.5, abs=0.003)
 
 
+def test_a_picture_that_repeats_a_timestamp_is_still_copied(remix, tmp_path):
+    with av.open(film(tmp_path / "a.mkv", {0: FIRST}, picture="mpeg4")) as old, av.open("b.mkv", "w") as new:
+        copies = [new.add_stream_from_template(stream) for stream in old.streams]
+        for packet in (packet for packet in old.demux() if packet.size):
+            if packet.stream.type == "video" and packet.pts == 500:
+                packet.pts = packet.dts = 400
+            packet.stream = copies[packet.stream.index]
+            new.mux(packet)
+    remix("b.mkv", "-o", "out.mp4")
+    assert [content for _, content in pictures("out.mp4")] == [content for _, content in pictures("a.mkv")]
+
+
 def test_the_chosen_track_becomes_the_only_one(remix, tmp_path):
     remix(film(tmp_path / "a.mkv", {0: FIRST}, {0: SECOND}), "-o", "out.mkv", "--audio-track", 2)
     np.testing.assert_allclose(read_audio("out.mkv")[0], SECOND, atol=1e-4)
