@@ -86,6 +86,9 @@ def stem_option(help: str, default: str | None = None) -> Decorator:
     )
 
 
+settings_option: Decorator = click.option(
+    "--set", "pairs", metavar="NAME=VALUE", multiple=True, help="A setting of the method; repeatable."
+)
 audio_track_option: Decorator = click.option(
     "--audio-track",
     type=click.IntRange(min=1),

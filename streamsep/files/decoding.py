@@ -24,13 +24,8 @@ from streamsep.files.wav_reading import BLOCK_SAMPLES
 # Containers whose timestamps count single samples. The others are decoded from the start to reach a position.
 _EXACTLY_SEEKABLE = ("flac", "mp3", "mov", "ogg", "aiff")
 _EXACT_LENGTH = ("flac", "wv", "tta", "ape", "au")
-_LENGTH_FROM_FILE_SIZE = (
-    "wav",
-    "w64",
-    "caf",
-    "avi",
-    "asf",
-)  # FFmpeg's figure shrinks with a file that is cut off
+# In these, FFmpeg's figure for the length shrinks with a file that is cut off.
+_LENGTH_FROM_FILE_SIZE = ("wav", "w64", "caf", "avi", "asf")
 _SETTLING_S = 1.0  # decoded and dropped after a seek, to refill the codec's memory of earlier frames
 _MP3_LENGTH_SLACK_SAMPLES = 2 * 1152  # encoders differ on whether the header frame and the delay count
 _LONGEST_DELAY_AND_PADDING_SAMPLES = 8192

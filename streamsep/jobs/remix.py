@@ -1,8 +1,9 @@
 """Renders a song again, with another vocal level, key or voice."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Remix:
     formant_shift: float = 0.0
     method: str = "auto"
     strength: float = 1.0
+    settings: Mapping[str, Any] = field(default_factory=dict)  # of the method
 
     def __post_init__(self) -> None:
         check_level(self.vocal_level)
@@ -44,7 +46,9 @@ def remix_blocks(
     if level == 1 and not moves_voice:
         parts: Iterable[Sequence[Floats]] = ([silence_bad_samples(block)] for block in blocks)
     else:
-        separated = separate_blocks(blocks, sample_rate, channels, remix.method, strength=remix.strength)
+        separated = separate_blocks(
+            blocks, sample_rate, channels, remix.method, strength=remix.strength, **remix.settings
+        )
         parts = (
             [backing, level * voice] if moves_voice else [backing + level * voice]
             for voice, backing in separated

@@ -7,7 +7,7 @@ from pathlib import Path
 from streamsep.files.atomic import PathLike, check_output
 from streamsep.files.formats import FORMATS, VIDEO_FORMATS, Encoding, format_of
 from streamsep.files.musical_key import transpose_key
-from streamsep.files.reading import open_audio
+from streamsep.files.reading import AudioReader, open_audio
 from streamsep.files.span import check_span
 from streamsep.files.tags import Tags, read_tags
 from streamsep.files.video import Picture, has_picture
@@ -44,6 +44,12 @@ class RemixRequest:
     def encoding(self, format: str) -> Encoding:
         return Encoding.of_sound(format, self.bit_depth, self.bit_rate_kbps)
 
+    def suited_to(self, format: str) -> "RemixRequest":
+        """Among mixed formats, each takes either the bit depth or the bit rate."""
+        if format in ("wav", "flac") or (format == "mkv" and self.bit_rate_kbps is None):
+            return replace(self, bit_rate_kbps=None)
+        return replace(self, bit_depth=None)
+
 
 @dataclass(frozen=True)
 class RemixJob:
@@ -58,34 +64,33 @@ class RemixJob:
         return [self.output]
 
     def run(self, progress: Progress) -> Done:
-        request, format = self.request, format_of(self.output)
-        encoding = request.encoding(format)
+        request = self.request
+        encoding = request.encoding(format_of(self.output))
         check_output(self.output, self.source, overwrite=True)
-        with open_audio(
-            self.source, duration_s=request.duration_s, audio_track=request.audio_track
-        ) as reader:
-            recipe = [asdict(request.remix), asdict(encoding), request.duration_s, request.audio_track]
+        recipe = [asdict(request.remix), asdict(encoding), request.duration_s, request.audio_track]
+        with open_audio(self.source, duration_s=request.duration_s, audio_track=request.audio_track) as song:
             receipt = Receipt(_RECEIPT_STEM, source_digest(self.source), digest(recipe))
             if not request.overwrite:
                 check_not_in_the_way(self.source, self.output, read_receipt(self.output), receipt)
                 if is_whole(self.output):
                     return Done(skipped=True)
-            shape = reader.sample_rate, reader.channels
-            tags = replace(_in_new_key(read_tags(self.source), request.remix.key), maker=str(receipt))
-            picture = Picture(self.source, format, reader.origin_s, request.duration_s)
-            with open_writer(
-                self.outputs,
-                *shape,
-                encoding=encoding,
-                tags=tags,
-                layout=reader.layout,
-                picture=picture if format in VIDEO_FORMATS else None,
-            ) as writer:
-                for block in remix_blocks(reader.blocks(progress), *shape, request.remix):
-                    writer.write(block)
-            return Done(
-                skipped=False, notes=(*reader.notes, *(f"{self.output}: {note}" for note in writer.notes))
-            )
+            notes = self._write(song, encoding, receipt, progress)
+            return Done(skipped=False, notes=(*song.notes, *(f"{self.output}: {note}" for note in notes)))
+
+    def _write(
+        self, song: AudioReader, encoding: Encoding, receipt: Receipt, progress: Progress
+    ) -> list[str]:
+        remix, format, shape = self.request.remix, format_of(self.output), (song.sample_rate, song.channels)
+        tags = replace(_in_new_key(read_tags(self.source), remix.key), maker=str(receipt))
+        picture = None
+        if format in VIDEO_FORMATS:
+            picture = Picture(self.source, format, song.origin_s, self.request.duration_s)
+        with open_writer(
+            self.outputs, *shape, encoding=encoding, tags=tags, layout=song.layout, picture=picture
+        ) as writer:
+            for block in remix_blocks(song.blocks(progress), *shape, remix):
+                writer.write(block)
+        return writer.notes
 
 
 def plan_remixes(
@@ -96,12 +101,7 @@ def plan_remixes(
     jobs = []
     for song in songs:
         its_format = format or _nearest_format(song.source)
-        its_request = request
-        if format is None and its_format != "mkv":  # among mixed formats, each takes the option that suits it
-            is_lossless = its_format in ("wav", "flac")
-            its_request = (
-                replace(request, bit_rate_kbps=None) if is_lossless else replace(request, bit_depth=None)
-            )
+        its_request = request if format else request.suited_to(its_format)
         jobs.append(RemixJob(song.source, Path(f"{song.base}.{its_format}"), its_request))
     safe_jobs, clashes = spare_inputs(jobs)
     return safe_jobs, failures + clashes

@@ -31,9 +31,8 @@ def attempt(job: Task, progress: Progress = lambda fraction: None) -> Outcome:
     except StreamsepError as error:
         cause = str(error)
     except Exception as error:
-        cause = (
-            OUT_OF_MEMORY if is_out_of_memory(error) else " ".join(f"{type(error).__name__}: {error}".split())
-        )
+        surprise = " ".join(f"{type(error).__name__}: {error}".split())
+        cause = OUT_OF_MEMORY if is_out_of_memory(error) else surprise
     name = printable(f"{job.source}: ")
     return Failure(name + cause.removeprefix(name))
 

@@ -47,6 +47,14 @@ def test_the_vocal_level_is_that_of_the_separated_voice(clip, clip_path, tmp_pat
     np.testing.assert_allclose(read_audio(tmp_path / "out.wav")[0], expected, atol=1e-3)
 
 
+def test_the_settings_of_the_method_apply(clip, tmp_path):
+    write_audio(tmp_path / "in.wav", mono := clip[:1, :8000], 8000)
+    options = ["--method", "component-nmf", "--set", "components=2", "--strength", 1]
+    assert remix(tmp_path / "in.wav", "-o", tmp_path / "out.wav", *options).exit_code == 0
+    expected = streamsep.separate(mono, 8000, "component-nmf", components=2).accompaniment
+    np.testing.assert_allclose(read_audio(tmp_path / "out.wav")[0], expected, atol=1e-5)
+
+
 def test_a_key_change_is_in_tune_aligned_and_exactly_as_long(tmp_path):
     samples = np.arange(RATE + 7)
     burst = 0.5 * np.sin(2 * np.pi * 440 * samples / RATE) * np.exp(-(((samples - 30000) / 4000) ** 2))
@@ -136,6 +144,8 @@ def test_it_replaces_only_on_request_and_never_its_input(clip_path, tmp_path):
         "--vocal-shift -20",
         "--vocal-shift 2 --vocal-level 0",
         "--bit-rate 128",
+        "--strength nan",
+        "--set components=8",
     ],
 )
 def test_wrong_usage_writes_nothing(clip_path, tmp_path, options):

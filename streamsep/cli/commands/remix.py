@@ -37,6 +37,7 @@ _FORMATS = (*FORMATS, *VIDEO_FORMATS)
 )
 @shared.method_option()
 @shared.strength_option(None, f"{KARAOKE_STRENGTH:g}, or 1 if the voice is shifted or raised")
+@shared.settings_option
 @shared.audio_track_option
 @shared.duration_option
 @click.option(
@@ -82,6 +83,7 @@ def command(inputs: tuple[str, ...], output: str, format: str | None, processes:
 def _request(options: dict[str, Any]) -> "RemixRequest":
     from streamsep.jobs.remix import Remix
     from streamsep.jobs.remix_job import RemixRequest
+    from streamsep.registry import parse_settings
 
     level, vocal_shift, formant_shift = (
         options[name] for name in ("vocal_level", "vocal_shift", "formant_shift")
@@ -99,6 +101,7 @@ def _request(options: dict[str, Any]) -> "RemixRequest":
             formant_shift=(vocal_shift or 0.0) if formant_shift is None else formant_shift,
             method=options["method"],
             strength=options["strength"] or usual_strength,
+            settings=parse_settings(options["method"], options["pairs"]),
         ),
         bit_depth=options["bit_depth"],
         bit_rate_kbps=options["bit_rate"],

@@ -16,9 +16,7 @@ from streamsep.jobs.naming import DEFAULT_TEMPLATE
 @click.option("-o", "--output", metavar="DIR", default="stems", help="The folder for the results.")
 @shared.method_option()
 @shared.strength_option()
-@click.option(
-    "--set", "pairs", metavar="NAME=VALUE", multiple=True, help="A setting of the method; repeatable."
-)
+@shared.settings_option
 @click.option("--list-settings", is_flag=True, help="Show the settings of the method, and exit.")
 @click.option("--pitch", metavar="FILE.csv", help="Use this pitch track instead of finding one.")
 @shared.stem_option("Write only this stem.")
