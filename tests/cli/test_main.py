@@ -25,7 +25,24 @@ def test_a_misspelt_command_gets_the_nearest(cli, typed, meant):
 
 def test_help_says_what_to_choose_and_what_not_to_expect(cli):
     assert "Commands:" in cli(status=2).stderr.splitlines()
+    choices = [option for option in options_named("--method").values() if not option.multiple]
+    assert {"Keep auto" in option.help for option in choices} == {True}
     assert "does not give drums and bass" in cli("instruments", "--help").stdout
+
+
+def test_the_vocal_level_has_one_range():
+    ranges = {
+        name: (option.type.min, option.type.max) for name, option in options_named("--vocal-level").items()
+    }
+    assert ranges.keys() >= {"karaoke", "live", "remix"}
+    assert set(ranges.values()) == {(0, 100)}
+
+
+@pytest.mark.parametrize("flag", ["--start", "--duration", "--seconds"])
+def test_a_time_is_written_one_way(flag):
+    options = options_named(flag).values()
+    read = {tuple(option.type(text) for text in ("90", "1:30.5", "1:02:03")) for option in options}
+    assert read == {(90, 90.5, 3723)}
 
 
 def test_a_bit_rate_may_end_in_k():

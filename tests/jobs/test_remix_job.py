@@ -1,5 +1,6 @@
 """Remixes of videos and of folders. A vocal level of 1 separates nothing, which keeps these quick."""
 
+from fractions import Fraction
 from functools import partial
 
 import av
@@ -62,6 +63,26 @@ def test_a_picture_that_repeats_a_timestamp_is_still_copied(remix, tmp_path):
             new.mux(packet)
     remix("b.mkv", "-o", "out.mp4")
     assert [content for _, content in pictures("out.mp4")] == [content for _, content in pictures("a.mkv")]
+
+
+def test_chapters_and_subtitles_carry_over_or_are_said_to_be_lost(remix, tmp_path):
+    (tmp_path / "a.srt").write_text("1\n00:00:01,000 --> 00:00:02,000\nI walk alone\n")
+    chapter = {"id": 1, "start": 0, "end": 3000, "time_base": Fraction(1, 1000), "metadata": {"title": "One"}}
+    film(tmp_path / "a.mkv", {0: FIRST}, picture="mpeg4")
+    with av.open("a.mkv") as video, av.open("a.srt") as words, av.open("b.mkv", "w") as both:
+        copies = {
+            stream.type: both.add_stream_from_template(stream) for stream in (*video.streams, *words.streams)
+        }
+        both.set_chapters([chapter])
+        for packet in (packet for packet in (*video.demux(), *words.demux()) if packet.size):
+            packet.stream = copies[packet.stream.type]
+            both.mux(packet)
+    remix("b.mkv", "-o", "out.mkv")
+    with av.open("out.mkv") as result:
+        assert [each["metadata"] for each in result.chapters()] == [{"title": "One"}]
+        packet = next(result.demux(subtitles=0))
+        assert (bytes(packet), packet.pts * packet.time_base) == (b"I walk alone", 1)
+    assert "left out 1 subtitle track(s)" in remix("b.mkv", "-o", "out.mp4").stderr
 
 
 def test_the_chosen_track_becomes_the_only_one(remix, tmp_path):
