@@ -44,7 +44,7 @@ def _cached_in_temporary_folder(function: Callable[..., Any]) -> Any:
 
 
 def _uncached(function: Callable[..., Any]) -> Any:
-    _notice.outlook = "Every run will, until NUMBA_CACHE_DIR names a folder that can be written."
+    _notice.outlook = "Every run will do so, until NUMBA_CACHE_DIR names a folder that can be written."
     return _njit(function)
 
 
@@ -65,14 +65,15 @@ def _private_temporary_folder() -> Path | None:
 class _CompileNotice(event.Listener):  # type: ignore[misc]
     """Explains the wait, once. Numba reports only real compilations, not what it finds in its cache."""
 
-    outlook = "Later runs start at once."
+    outlook = "It is kept for later runs."
     is_due = not os.environ.get("STREAMSEP_COMPILE_QUIETLY")
 
     def on_start(self, compilation: Any) -> None:
         if self.is_due and str(compilation.data["dispatcher"].__module__).startswith("streamsep."):
             self.is_due = False
             logging.getLogger(__name__).warning(
-                "streamsep is compiling its signal code, which takes about 15 seconds. %s", self.outlook
+                "Compiling signal code for its first use, which takes up to about 15 seconds. %s",
+                self.outlook,
             )
 
     def on_end(self, compilation: Any) -> None:

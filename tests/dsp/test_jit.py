@@ -46,7 +46,7 @@ def forbid_cache(install):
 
 def test_only_the_first_run_says_that_it_compiles_and_for_how_long(install):
     (line,) = messages(install)
-    assert "compiling" in line
+    assert "Compiling" in line
     assert "seconds" in line
     assert messages(install) == []
 
