@@ -28,6 +28,11 @@ def demo_folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.parametrize("name", streamsep.__all__)
+def test_each_public_name_has_an_example(name):
+    assert examples_of(name)
+
+
 @pytest.mark.parametrize("name", sorted(set(streamsep.__all__) - RUN_ELSEWHERE))
 def test_the_examples_run(name, demo_folder, tmp_path, monkeypatch):
     shutil.copytree(demo_folder, tmp_path, dirs_exist_ok=True)

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import streamsep
 from streamsep.lyrics.alignment import Alignment
-from streamsep.lyrics.timed import Line, Word
+from streamsep.lyrics.reading import read_lyrics
 from streamsep.papers.casa.detector import load_detector, singing_features
 from tests.released.describing import RATE, song, write_song
 
@@ -70,10 +70,8 @@ def test_a_singing_detector_gives_the_verdicts_that_it_gave():
     assert_allclose(log_ratios[::5], RESULTS["detector"], atol=0.01)
 
 
-def test_lyrics_are_written_as_the_same_json(tmp_path):
+def test_lyrics_in_json_are_read_whole_and_written_back_the_same(tmp_path):
     stored = json.loads((STORED / "lyrics.json").read_text())
-    lines = tuple(
-        Line(**line | {"words": tuple(Word(**word) for word in line["words"])}) for line in stored["lines"]
-    )
+    lines = read_lyrics(STORED / "lyrics.json").lines
     Alignment(lines, 1.0, ()).save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text()) == stored
