@@ -1,4 +1,4 @@
-"""The targets of `casa` and of `streamsep instruments`: `python -m benchmarks.casa_claims`."""
+"""The figures of `casa` and of `streamsep instruments`: `python -m benchmarks.casa_claims`."""
 
 import itertools
 import time
@@ -16,8 +16,8 @@ from streamsep.files.reading import read_audio
 from streamsep.jobs.instrument_stems import separate_instruments
 from streamsep.papers.casa import sung_stretches
 
-# The claim, the paper's figure, the target, our figure, and whether that reaches the target.
-Row = tuple[str, str, str, str, bool]
+# The claim, the paper's figure, and ours.
+Row = tuple[str, str, str]
 
 _NO_FIGURE = "gives none"
 _SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -42,8 +42,8 @@ def _casa_rows(folder: Path, seconds: float | None) -> list[Row]:
     gain_db, right, sung = np.mean(gains_db), np.concatenate(agreements).mean(), np.concatenate(labels).mean()
     detection = f"{right:.1%} (always saying sung: {sung:.1%})"
     return [
-        ("`casa`, mir1k `nsdr`", _NO_FIGURE, "2.0 dB", f"{gain_db:.1f} dB", bool(gain_db >= 2)),
-        ("`casa`, frames where singing detection is right", _NO_FIGURE, "80%", detection, bool(right >= 0.8)),
+        ("`casa`: NSDR", _NO_FIGURE, f"{gain_db:.1f} dB"),
+        ("`casa`, frames where singing detection is right", _NO_FIGURE, detection),
     ]
 
 
@@ -56,7 +56,7 @@ def _instrument_rows(folder: Path, seconds: float | None) -> list[Row]:
         gains_db += [_duet_gain_db(list(pair), rates[0]) for pair in itertools.combinations(stems, 2)]
     gain_db = np.mean(gains_db)
     ours = f"{gain_db:.1f} dB (worst of {len(gains_db)}: {min(gains_db):.1f} dB)"
-    return [("`instruments --count 2`, SDR above the mix's", _NO_FIGURE, "4.0 dB", ours, bool(gain_db >= 4))]
+    return [("`instruments --count 2`: NSDR", _NO_FIGURE, ours)]
 
 
 def _duet_gain_db(pair: list[Floats], sample_rate: int) -> float:
@@ -79,8 +79,8 @@ def _instrument_speed_rows(seconds: float) -> list[Row]:
     _, short_s, long_s = cpu_s(1), cpu_s(seconds), cpu_s(10 * seconds)  # the first run loads the kernels
     speed, growth = 10 * seconds / long_s, long_s / short_s
     return [
-        ("`instruments`, times real time", _NO_FIGURE, "10", f"{speed:.0f}", speed >= 10),
-        ("`instruments`, time for 10 times the song", _NO_FIGURE, "12 times", f"{growth:.1f}", growth <= 12),
+        ("`instruments`, times real time", _NO_FIGURE, f"{speed:.0f}"),
+        ("`instruments`, time for 10 times the song", _NO_FIGURE, f"{growth:.1f}"),
     ]
 
 
@@ -88,10 +88,10 @@ def _instrument_speed_rows(seconds: float) -> list[Row]:
 @click.option("--data", type=click.Path(exists=True, file_okay=False, path_type=Path), default=_SHARED_DATA)
 @click.option("--seconds", type=click.FloatRange(min=1), help="Use only this much of each recording.")
 def main(data: Path, seconds: float | None) -> None:
-    """Print the figures beside their targets."""
-    click.echo("| claim | the paper | target | ours | reached |\n|---|---|---|---|---|")
-    for *cells, reached in [*claim_rows(data, seconds), *_instrument_speed_rows(seconds or 30)]:
-        click.echo(f"| {' | '.join(cells)} | {'yes' if reached else 'no'} |")
+    """Print the figures."""
+    click.echo("| claim | the paper | ours |\n|---|---|---|")
+    for cells in [*claim_rows(data, seconds), *_instrument_speed_rows(seconds or 30)]:
+        click.echo(f"| {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

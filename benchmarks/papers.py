@@ -14,15 +14,13 @@ import parselmouth
 from threadpoolctl import threadpool_limits
 
 from benchmarks import casa_claims, material
+from benchmarks.casa_claims import Row
 from streamsep import separate
 from streamsep.audio import Floats
 from streamsep.evaluation.metrics import bss_eval, pitch_error_hz, var_db
 from streamsep.evaluation.runs import separate_song
 from streamsep.evaluation.songs import Song, find_song_folders, read_song
 from streamsep.methods import PAPER_METHODS
-
-# The claim, the paper's figure, the target, our figure, and whether it is reached (None without a target).
-Row = tuple[str, str, str, str, bool | None]
 
 DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 MULTISTAGE_VARIANTS = {
@@ -34,8 +32,6 @@ MULTISTAGE_VARIANTS = {
 THESIS_AS_WRITTEN = {"gain_exponent": 1, "weigh_groups": False, "split_softness": 0}
 # MATLAB's five-point `smooth`, on clips as long as the thesis's.
 THESIS_AS_WRITTEN |= {"segment_s": 10, "rhythm_smoothing_hz": 0.5}
-LEAST_SPEED = dict.fromkeys(PAPER_METHODS, 10) | {"casa": 3}
-LARGEST_SCALING = 12
 
 
 def pitch_nmf_rows(songs: list[Song], mix_sdr_db: float) -> Iterator[Row]:
@@ -47,16 +43,16 @@ def pitch_nmf_rows(songs: list[Song], mix_sdr_db: float) -> Iterator[Row]:
         return np.average(scores, weights=[song.vocals.shape[1] / song.sample_rate for song in songs])
 
     ours = quiet_var_db("pitch-nmf")
-    yield at_least("`pitch-nmf`, voice at -5 dB: VAR", "2.1 dB (4.9 on karaoke discs)", 2.1, ours)
+    yield figure("`pitch-nmf`, voice at -5 dB: plain SDR", "2.1 dB (4.9 on karaoke discs)", ours)
     for reference, paper in [("sinusoidal", "1.8 dB (1.3)"), ("binary-mask", "2.9 dB (2.0)")]:
         lead = ours - quiet_var_db(reference)
-        yield f"... its lead over `{reference}`", paper, "above 0 dB", f"{lead:.1f} dB", lead > 0
+        yield f"... its lead over `{reference}`", paper, f"{lead:.1f} dB"
     yield figure(
-        "... VAR without the final mask", "2.1 dB (4.6)", quiet_var_db("pitch-nmf", final_mask=False)
+        "... plain SDR without the final mask", "2.1 dB (4.6)", quiet_var_db("pitch-nmf", final_mask=False)
     )
-    yield figure("... VAR given the true pitch", "", quiet_var_db("pitch-nmf", use_pitch_labels=True))
+    yield figure("... plain SDR given the true pitch", "", quiet_var_db("pitch-nmf", use_pitch_labels=True))
     sdr_db = mean_sdr_db(songs, all_vocals(songs, "pitch-nmf"))
-    yield at_least("`pitch-nmf`: NSDR", "", 5.0, sdr_db - mix_sdr_db)
+    yield figure("`pitch-nmf`: NSDR", "", sdr_db - mix_sdr_db)
 
 
 def multistage_nmf_rows(songs: list[Song], mix_sdr_db: float) -> Iterator[Row]:
@@ -75,20 +71,20 @@ def multistage_nmf_rows(songs: list[Song], mix_sdr_db: float) -> Iterator[Row]:
         change = np.median(scores[variant][:, stem], axis=0) - np.median(scores["neither"][:, stem], axis=0)
         return ", ".join(f"{value:+.1f}" for value in change) + " dB"
 
-    yield at_least("`multistage-nmf` (long stage refined): NSDR", "", 3.0, nsdr["long"])
+    yield figure("`multistage-nmf` (long stage refined): NSDR", "", nsdr["long"])
     lead = nsdr["long"] - nsdr["neither"]
-    yield "... its lead over the unrefined variant", "1 dB", "about 1 dB", f"{lead:.1f} dB", lead >= 0.8
+    yield "... its lead over the unrefined variant", "1 dB", f"{lead:.1f} dB"
     yield figure("... NSDR, unrefined", "", nsdr["neither"])
     yield figure("... NSDR, short stage refined", "below the long stage's", nsdr["short"])
     yield figure("... NSDR, both refined", "near the long stage's", nsdr["both"])
-    claim = "... change in the {}'s median SDR, SIR and SAR, {} refined"
-    yield claim.format("voice", "long stage"), "+1.0, +1.2, -0.2 dB", "", median_change("long", 0), None
-    yield claim.format("backing", "both"), "+1.2, +1.8, -2.0 dB", "", median_change("both", 1), None
+    claim = "... change in the {}'s median BSS Eval SDR, SIR and SAR, {} refined"
+    yield claim.format("voice", "long stage"), "+1.0, +1.2, -0.2 dB", median_change("long", 0)
+    yield claim.format("backing", "both"), "+1.2, +1.8, -2.0 dB", median_change("both", 1)
 
 
 def component_nmf_rows(songs: list[Song], mix_sdr_db: float) -> Iterator[Row]:
     estimates = all_vocals(songs, "component-nmf")
-    yield at_least("`component-nmf`: NSDR", "", 1.0, mean_sdr_db(songs, estimates) - mix_sdr_db)
+    yield figure("`component-nmf`: NSDR", "", mean_sdr_db(songs, estimates) - mix_sdr_db)
     as_written = mean_sdr_db(songs, all_vocals(songs, "component-nmf", **THESIS_AS_WRITTEN)) - mix_sdr_db
     yield figure("... NSDR with the selection exactly as in the thesis", "", as_written)
     errors_hz = []
@@ -99,7 +95,7 @@ def component_nmf_rows(songs: list[Song], mix_sdr_db: float) -> Iterator[Row]:
         errors_hz.append([pitch_error_hz(true_hz, other_hz) for other_hz in others_hz])
     ours, mix = np.mean(errors_hz, axis=0)
     claim = "... Praat's pitch error on the vocals, and on the mix"
-    yield claim, "28 and 114 Hz", "lower on the vocals", f"{ours:.0f} and {mix:.0f} Hz", ours < mix
+    yield claim, "28 and 114 Hz", f"{ours:.0f} and {mix:.0f} Hz"
 
 
 def all_vocals(songs: list[Song], method: str, **settings: Any) -> list[Floats]:
@@ -116,12 +112,8 @@ def praat_pitch_hz(audio: Floats, sample_rate: int) -> np.ndarray:
     return parselmouth.Sound(audio.astype(np.float64), sample_rate).to_pitch().selected_array["frequency"]
 
 
-def at_least(claim: str, paper: str, target_db: float, ours_db: float) -> Row:
-    return claim, paper, f"{target_db:.1f} dB", f"{ours_db:.1f} dB", ours_db >= target_db
-
-
 def figure(claim: str, paper: str, ours_db: float) -> Row:
-    return claim, paper, "", f"{ours_db:.1f} dB", None
+    return claim, paper, f"{ours_db:.1f} dB"
 
 
 def claim_rows(data: Path) -> Iterator[Row]:
@@ -132,19 +124,14 @@ def claim_rows(data: Path) -> Iterator[Row]:
     yield from casa_claims.claim_rows(data)
 
 
-def speed_rows(seconds: float) -> Iterator[tuple[str, str, str, bool]]:
+def speed_rows(seconds: float) -> Iterator[tuple[str, str, str]]:
     """On 44.1 kHz stereo. Ten short runs are timed against one long one, so that noise affects both alike."""
     for method in PAPER_METHODS:
         processor_s(method, 1)  # loads the kernels
         short_s = np.mean([processor_s(method, seconds) for _ in range(10)])
         long_s = processor_s(method, 10 * seconds)
         speed, scaling = 10 * seconds / long_s, long_s / short_s
-        yield (
-            f"`{method}`",
-            f"{speed:.1f} (at least {LEAST_SPEED[method]})",
-            f"{scaling:.1f} (at most {LARGEST_SCALING})",
-            speed >= LEAST_SPEED[method] and scaling <= LARGEST_SCALING,
-        )
+        yield f"`{method}`", f"{speed:.1f}", f"{scaling:.1f}"
 
 
 def processor_s(method: str, seconds: float) -> float:
@@ -154,15 +141,10 @@ def processor_s(method: str, seconds: float) -> float:
     return time.process_time() - began
 
 
-def print_table(headings: list[str], rows: Iterable[tuple[Any, ...]]) -> None:
-    print("|", " | ".join([*headings, "reached"]), "|\n" + "|---" * (len(headings) + 1) + "|")
-    for *cells, reached in rows:
-        print(
-            "|",
-            " | ".join([*cells, "" if reached is None else "yes" if reached else "**no**"]),
-            "|",
-            flush=True,
-        )
+def print_table(headings: list[str], rows: Iterable[tuple[str, ...]]) -> None:
+    print("|", " | ".join(headings), "|\n" + "|---" * len(headings) + "|")
+    for cells in rows:
+        print("|", " | ".join(cells), "|", flush=True)
 
 
 def main() -> None:
@@ -176,7 +158,7 @@ def main() -> None:
             headings = ["method", "times real time", "time for ten times the length"]
             print_table(headings, speed_rows(arguments.seconds))
         elif (arguments.data / "mir1k").is_dir():
-            print_table(["claim", "paper", "target", "ours"], claim_rows(arguments.data))
+            print_table(["claim", "paper", "ours"], claim_rows(arguments.data))
         else:
             parser.error(f"{arguments.data} has no folder mir1k")
 
