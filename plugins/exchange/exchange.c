@@ -144,7 +144,7 @@ static void add_microphone(Exchange *x, const Frame *microphone, Frame *output, 
     PUBLISH(voice->end, now + count);
 }
 
-/* Leaves quieter sound untouched, and turns both sides down together. Looking ahead would delay the singer. */
+/* Leaves quieter sound alone, and turns both sides down together. Looking ahead would delay the singer. */
 static void limit(Exchange *x, Frame *output, int32_t count) {
     for (int32_t i = 0; i < count; i++) {
         double peak = fmaxf(fabsf(output[i].left), fabsf(output[i].right));
@@ -153,7 +153,8 @@ static void limit(Exchange *x, Frame *output, int32_t count) {
     }
 }
 
-void exchange_process(Exchange *x, const Frame *music, const Frame *microphone, Frame *output, int32_t count) {
+void exchange_process(Exchange *x, const Frame *music, const Frame *microphone, Frame *output,
+                      int32_t count) {
     mix_music(x, music, output, LOAD(x->tapes[TAPE_DRY].end), count);
     if (microphone) add_microphone(x, microphone, output, count);
     if (x->limits) limit(x, output, count);

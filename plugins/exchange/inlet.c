@@ -39,7 +39,9 @@ struct Inlet {
     Tape tape;
 };
 
-size_t inlet_size(double input_rate) { return sizeof(Inlet) + tape_storage_size(to_samples(TAPE_S, input_rate)); }
+size_t inlet_size(double input_rate) {
+    return sizeof(Inlet) + tape_storage_size(to_samples(TAPE_S, input_rate));
+}
 
 void inlet_init(Inlet *inlet, double input_rate, double output_rate, const float *filters, int32_t phases,
                 int32_t taps) {
@@ -121,7 +123,8 @@ static double plan_block(Inlet *inlet, int32_t count, double now_s) {
         return 0;
     }
     review_margin(inlet, spare_s, block_s);
-    STORE(inlet->latency_s, inlet->mean_reserve_s + inlet->output_block_s + inlet->taps / 2 / inlet->input_rate);
+    double filter_s = inlet->taps / 2 / inlet->input_rate;
+    STORE(inlet->latency_s, inlet->mean_reserve_s + inlet->output_block_s + filter_s);
     return step;
 }
 

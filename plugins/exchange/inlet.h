@@ -1,8 +1,8 @@
 /* Carries an input device's sound to the output's thread, and if need be from one clock to another.
  *
- * An input that is in step, whose block always comes just before the output's, passes with no delay. Any other
- * crosses the clock bridge: a windowed-sinc resampler that runs slightly fast or slow, to hold a margin of
- * sound in reserve. The margin starts large, and shrinks to what the two devices' unevenness calls for.
+ * An input that is in step, whose block always comes just before the output's, passes with no delay. Any
+ * other crosses the clock bridge: a windowed-sinc resampler that runs slightly fast or slow, to hold a margin
+ * of sound in reserve. The margin starts large, and shrinks to what the two devices' unevenness calls for.
  */
 #ifndef STREAMSEP_INLET_H
 #define STREAMSEP_INLET_H

@@ -11,6 +11,10 @@
 enum { PA_CONTINUE = 0 };
 enum { PA_UNDERFLOWS_AND_OVERFLOWS = 0xF };
 
+typedef struct {
+    double captured_s, now_s, heard_s;
+} PaTimes;
+
 /* PortAudio's own times cannot be compared between streams. */
 static double monotonic_s(void) {
 #ifdef _WIN32
@@ -25,9 +29,10 @@ static double monotonic_s(void) {
 #endif
 }
 
-EXPORT int portaudio_callback(const void *input, void *output, unsigned long count, const void *times,
+EXPORT int portaudio_callback(const void *input, void *output, unsigned long count, const PaTimes *times,
                               unsigned long flags, void *stream) {
-    (void)times;
+    stream_note_latencies(stream, times->now_s - times->captured_s, times->heard_s - times->now_s,
+                          (int32_t)count);
     stream_process(stream, input, output, (int32_t)count, flags & PA_UNDERFLOWS_AND_OVERFLOWS, monotonic_s());
     return PA_CONTINUE;
 }

@@ -22,12 +22,13 @@ typedef struct {
     int64_t blocks;
     int64_t xruns;
     int64_t block_samples; /* the largest so far */
+    double input_latency_s, output_latency_s; /* recent means of what the driver says with each block */
 } StreamCounts;
 
 /* Before the device starts: give the stream an input, an output, or both. Channels are 1 or 2.
  * The output's music comes from `music` or else from `feed`. `microphone` may be NULL. */
 EXPORT size_t stream_size(void);
-EXPORT void stream_init(Stream *stream);
+EXPORT void stream_init(Stream *stream, double sample_rate);
 EXPORT void stream_set_input(Stream *stream, int32_t channels, Inlet *inlet, bool is_microphone);
 EXPORT void stream_set_output(Stream *stream, int32_t channels, Exchange *exchange, Inlet *music, Feed *feed,
                               Inlet *microphone);
@@ -35,6 +36,7 @@ EXPORT void stream_set_output(Stream *stream, int32_t channels, Exchange *exchan
 /* The device's thread. Samples are interleaved. `after_gap` is the device's word that it lost some. */
 EXPORT void stream_process(Stream *stream, const float *input, float *output, int32_t count, bool after_gap,
                            double now_s);
+EXPORT void stream_note_latencies(Stream *stream, double input_s, double output_s, int32_t count);
 
 /* Any thread. */
 EXPORT void stream_count(Stream *stream, StreamCounts *counts);

@@ -39,10 +39,11 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "inlet_latency_s": (c_double, c_void_p),
     "inlet_dropouts": (c_int64, c_void_p),
     "stream_size": (c_size_t,),
-    "stream_init": (None, c_void_p),
+    "stream_init": (None, c_void_p, c_double),
     "stream_set_input": (None, c_void_p, c_int32, c_void_p, c_bool),
     "stream_set_output": (None, c_void_p, c_int32, c_void_p, c_void_p, c_void_p, c_void_p),
     "stream_process": (None, c_void_p, c_void_p, c_void_p, c_int32, c_bool, c_double),
+    "stream_note_latencies": (None, c_void_p, c_double, c_double, c_int32),
     "stream_count": (None, c_void_p, c_void_p),
     "portaudio_callback": (None,),  # only its address is used
 }

@@ -21,7 +21,10 @@ _ANY_BLOCK_SIZE = 0  # with a fixed size, PortAudio may add a block of delay and
 
 
 class Counts(ctypes.Structure):
-    _fields_ = tuple((name, ctypes.c_int64) for name in ("blocks", "xruns", "block_samples"))
+    _fields_ = (
+        *((name, ctypes.c_int64) for name in ("blocks", "xruns", "block_samples")),
+        *((name, ctypes.c_double) for name in ("input_latency_s", "output_latency_s")),
+    )
 
 
 class Stream(Struct):
@@ -29,12 +32,12 @@ class Stream(Struct):
 
     def __init__(self, sample_rate: int) -> None:
         super().__init__(native().stream_size())
-        native().stream_init(self)
+        native().stream_init(self, sample_rate)
         self._sample_rate = sample_rate
         self._sides: dict[Direction, tuple[Device, int]] = {}  # with the number of channels
         self._pointed_to: list[Struct | None] = []
         self._stream: Any = None
-        self.latencies_s: dict[Direction, float] = {}
+        self._nominal_latencies_s: dict[Direction, float] = {}
 
     def set_input(self, device: Device, inlet: Inlet, is_microphone: bool) -> None:
         # A sound server gives a mono microphone on both channels, and mixes two into one by itself.
@@ -76,9 +79,7 @@ class Stream(Struct):
                 )
             )
         reported_s = self._stream.latency if len(sides) == 2 else (self._stream.latency,)
-        for (direction, (device, _)), side_s in zip(sides.items(), reported_s, strict=True):
-            # On JACK, PortAudio takes a block off the port's latency, even where that wraps below zero.
-            self.latencies_s[direction] = device.low_latency_s(direction) if device.is_jack else side_s
+        self._nominal_latencies_s = dict(zip(sides, reported_s, strict=True))
 
     def start(self) -> None:
         self._attempt(self._stream.start)
@@ -88,6 +89,14 @@ class Stream(Struct):
         counts = Counts()
         native().stream_count(self, ctypes.byref(counts))
         return counts
+
+    def latency_s(self, direction: Direction) -> float:
+        (device, _), counts = self._sides[direction], self.counts()
+        if device.is_jack:  # PortAudio takes a block off the port's latency, even where that wraps below zero
+            return device.low_latency_s(direction)
+        if device.host_api == "ALSA" and counts.blocks:  # the nominal figure is the whole buffer, full or not
+            return getattr(counts, f"{direction}_latency_s")
+        return self._nominal_latencies_s.get(direction, 0.0)
 
     def check(self) -> None:
         """Raise DeviceError if the callbacks have stopped. Not every host API reports a lost device."""
@@ -188,10 +197,10 @@ class Streams:
 
     def latency_s(self, role: str) -> float:
         """The devices' delay, from that input if there is one, to the output."""
-        output_s = self._output.latencies_s.get("output", 0.0)
+        output_s = self._output.latency_s("output")
         if role not in self._inputs:
             return output_s
-        return self._inputs[role].latencies_s.get("input", 0.0) + self._inlets[role].latency_s + output_s
+        return self._inputs[role].latency_s("input") + self._inlets[role].latency_s + output_s
 
     def _identify_jack_programs(self) -> list[tuple[bytes, ...]]:
         jack = PORTAUDIO.jack
