@@ -32,22 +32,7 @@ _EVERY_LINE_SHARE = 0.75
 
 def without_chords(rows: Sequence[str]) -> list[str | None]:
     """`rows`, spaced as typed, without their inline chords, and with None for each row of chords."""
-    chords = [_chords_of(row) for row in rows]
-    sung = [is_sung(row) and not own for row, own in zip(rows, chords, strict=True)]
-    over_words = [place for place, own in enumerate(chords[:-1]) if own and sung[place + 1]]
-    dropped = {place for place, own in enumerate(chords) if own and not _reads_as_words(rows[place], own)}
-    if dropped and _is_chord_sheet(rows, chords, [chords[place] for place in over_words], sum(sung)):
-        known = {chord for place in dropped for chord in chords[place]}
-        on_every_line = len(over_words) >= _EVERY_LINE_SHARE * sum(sung)
-        # "A" is a word under a row of chords, and a chord over words if the sheet bears that out.
-        dropped |= {
-            place
-            for place in over_words
-            if place - 1 not in dropped
-            and (on_every_line or known.issuperset(chords[place]) or rows[place][0] == " ")
-        }
-    else:
-        dropped = set()
+    dropped = _chord_row_places(rows)
     kept: list[str | None] = []
     for place, (row, bare) in enumerate(zip(rows, _without_inline_chords(rows), strict=True)):
         is_instruction = _INSTRUCTION.fullmatch(" ".join(row.split()))
@@ -55,6 +40,27 @@ def without_chords(rows: Sequence[str]) -> list[str | None]:
             None if place in dropped or is_instruction or (bare != row and not is_sung(bare)) else bare
         )
     return kept
+
+
+def _chord_row_places(rows: Sequence[str]) -> set[int]:
+    chords = [_chords_of(row) for row in rows]
+    sung = [is_sung(row) and not own for row, own in zip(rows, chords, strict=True)]
+    over_words = [place for place, own in enumerate(chords[:-1]) if own and sung[place + 1]]
+    share = len(over_words) / max(1, sum(sung))
+    is_varied = len({tuple(chords[place]) for place in over_words}) > 1
+    places = {place for place, own in enumerate(chords) if own and not _reads_as_words(rows[place], own)}
+    is_proved = any(_is_unmistakable(rows[place], chords[place]) for place in places)
+    if not (is_proved or (places and share >= (_SHEET_SHARE if is_varied else _EVERY_LINE_SHARE))):
+        return set()
+    known = {chord for place in places for chord in chords[place]}
+    # "Am" is a word under a row of chords, and a chord over words if the sheet bears that out.
+    for place in over_words:
+        is_expected = share >= _EVERY_LINE_SHARE and chords[place] != ["A"]
+        if place - 1 not in places and (
+            is_expected or known.issuperset(chords[place]) or rows[place][0] == " "
+        ):
+            places.add(place)
+    return places
 
 
 def _chords_of(row: str) -> list[str]:
@@ -77,30 +83,18 @@ def _is_only_a_chord(chord: str) -> bool:
     return len(chord) > 1 and not _ALSO_A_WORD.fullmatch(chord)
 
 
-def _is_chord_sheet(
-    rows: Sequence[str], chords: Sequence[list[str]], over_words: Sequence[list[str]], lines: int
-) -> bool:
-    for row, own in zip(rows, chords, strict=True):
-        has_letter_chord = any(chord[0] in "BCG" or chord in ("D", "F") for chord in own)
-        if len(set(own)) > 1 and (
-            any(map(_is_only_a_chord, own)) or (has_letter_chord and max(map(len, own)) > 1)
-        ):
-            return True
-        if _is_laid_out(row, own):
-            return True
-    share = _SHEET_SHARE if len(set(map(tuple, over_words))) > 1 else _EVERY_LINE_SHARE
-    return len(over_words) >= share * lines
+def _is_unmistakable(row: str, chords: Sequence[str]) -> bool:
+    """For a row that does not read as words: whether it is more than letters, or than one name repeated."""
+    return _is_laid_out(row, chords) or (len(set(chords)) > 1 and max(map(len, chords)) > 1)
 
 
 def _without_inline_chords(rows: Sequence[str]) -> Sequence[str]:
     for kind, pattern in _BRACKETED.items():
         found = {chord for row in rows for chord in pattern.findall(row)}
-        no_words = [chord for chord in found if not _ALSO_A_WORD.fullmatch(chord)]
-        # Round brackets also hold what the backing singers answer.
-        if (
-            (no_words or len(found) > 1)
-            if kind == "[]"
-            else len(no_words) > 1 and any(map(_is_only_a_chord, found))
-        ):
+        if kind == "[]":
+            are_chords = len(found) > 1 or not all(map(_ALSO_A_WORD.fullmatch, found))
+        else:  # these also hold what the backing singers answer
+            are_chords = len(found) > 1 and any(map(_is_only_a_chord, found))
+        if are_chords:
             rows = [pattern.sub("", row) for row in rows]
     return rows

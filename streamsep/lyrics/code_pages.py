@@ -20,10 +20,13 @@ _LANGUAGES = _LATIN | _OTHER_ALPHABETS | _EAST_ASIAN
 
 # English typed on these systems gives itself away by little but its apostrophes.
 _KNOWN_BY_APOSTROPHE = ("cp932", "gb18030", "big5hkscs", "mac-roman")
-_WORD_OF_ANOTHER_ALPHABET = re.compile(rb"[\xa1-\xff]{3}")
+# "café" as a Chinese system saves it, which would otherwise be read as "caf¨¦".
+_CHINESE_ACCENT = re.compile(rb"(?<![\x80-\xff])[a-z]\xa8[\xa1-\xba]")
+_WORD_OF_ANOTHER_SCRIPT = re.compile(rb"[\xa1-\xff]{3}")
 # What the Macintosh's page makes of the apostrophes and small letters of Windows.
 _NOT_MACINTOSH = re.compile(rb"[a-z](?:\x92(?:s|t|ll|re|ve|m|d)\b|[\xe0-\xff])")
 _SAMPLE_BYTES = 4000
+_SCANT_BYTES = 16
 _SHORTLIST_SHARE = 0.5
 _PRIOR_FOR_EACH_PLACE = 0.99
 # For English with a borrowed accent or two, which says too little about itself.
@@ -39,8 +42,12 @@ def likely_code_pages(data: bytes) -> list[str]:
             b"[a-z]%b(?:(?:s|t|ll|re|ve)\\b|(?<=in%b)\\s)" % ((re.escape("’".encode(page)),) * 2), data
         ):
             return [page]
+    if _CHINESE_ACCENT.search(data) and data.decode("gb18030", errors="ignore").encode("gb18030") == data:
+        return ["gb18030"]
     sample = b"\n".join(row for row in dict.fromkeys(data.splitlines()) if not row.isascii())[:_SAMPLE_BYTES]
-    fits = _byte_pair_fits(sample)
+    # A word or two of another script may well be a word or two of a third.
+    is_scant = sum(byte > 0x7F for byte in sample) < _SCANT_BYTES and _WORD_OF_ANOTHER_SCRIPT.search(sample)
+    fits = _byte_pair_fits(sample, 0 if is_scant else _SHORTLIST_SHARE)
     readings: dict[str, str] = {}
     for page in fits:
         readings.setdefault(sample.decode(page, errors="replace"), page)
@@ -54,19 +61,19 @@ def likely_code_pages(data: bytes) -> list[str]:
     best = max(nats, key=lambda page: (nats[page] + _HEAD_START_NATS * (page == _USUAL)) * weights[page])
     merits = {page: nats[page] * weights[page] for page in nats}
     rival = max((page for page in merits if page != best), key=merits.__getitem__)
-    return [best, rival] if merits[rival] > _CLOSE_SHARE * merits[best] else [best]
+    return [best, rival] if is_scant or merits[rival] > _CLOSE_SHARE * merits[best] else [best]
 
 
-def _byte_pair_fits(sample: bytes) -> dict[str, float]:
-    """The code pages that fit nearly as well as the best one, with how well, in the order of our table."""
+def _byte_pair_fits(sample: bytes, share: float) -> dict[str, float]:
+    """The code pages whose fit is over `share` of the best one, with that fit, in the order of our table."""
     import chardet
 
-    pages = list(_LANGUAGES if _WORD_OF_ANOTHER_ALPHABET.search(sample) else _LATIN | _EAST_ASIAN)
+    pages = list(_LANGUAGES if _WORD_OF_ANOTHER_SCRIPT.search(sample) else _LATIN | _EAST_ASIAN)
     if _NOT_MACINTOSH.search(sample):
         pages.remove("mac-roman")
     guesses = chardet.detect_all(
         sample, ignore_threshold=True, include_encodings=pages, compat_names=False, prefer_superset=False
     )
     fits = {guess["encoding"]: guess["confidence"] for guess in guesses}
-    least = _SHORTLIST_SHARE * max(fits.values())
+    least = share * max(fits.values())
     return {page: fits[page] for page in pages if fits.get(page, 0) > least}

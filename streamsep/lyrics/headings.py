@@ -20,10 +20,10 @@ _COUNT = (
     rf"{_SIGNED_COUNT}|\* ?\d\d?|twice|thrice|bis"
     r"|(?:\d\d?|two|three|four)[ -]?(?:times|veces|vezes|fois|mal|volte|razy|krát|kez|раза?|р\.|回|次|遍|번)"
 )
-_REPEAT = r"(?:repeat|rpt|repetir|repite|répéter|wiederholen)"
+_REPEAT = r"(?:repeat(?: (?:and|to|till|until) fade(?: out)?)?|rpt|repetir|repite|répéter|wiederholen)"
 _REPEAT_MARK = rf"[(\[{{（【] ?(?:(?:{_REPEAT}:? ?)?(?:{_COUNT})|{_REPEAT}) ?[)\]}}）】]"
 _BARE_REPEAT_MARK = (
-    rf"(?:(?<![a-z\d])(?:{_REPEAT} )?(?:{_SIGNED_COUNT})|×\d\d?|(?<= )\*\d|{_REPEAT} (?:{_COUNT}))"
+    rf"(?:(?<![a-zà-ӿ\d])(?<!\d )(?:{_REPEAT} )?(?:{_SIGNED_COUNT})|×\d\d?|(?<= )\*\d|{_REPEAT} (?:{_COUNT}))"
 )
 REPEAT_MARK = re.compile(
     rf"{_REPEAT_MARK}[.,:]?|{_BARE_REPEAT_MARK}\.?$|^(?:{_SIGNED_COUNT}):", re.IGNORECASE
@@ -31,7 +31,7 @@ REPEAT_MARK = re.compile(
 
 _NAMED_PART = (
     rf"(?:{_REPEAT} |final |last |first |second |third |\d(?:st|nd|rd|th|\.)? )?(?:{_PART})"
-    rf"(?: ?(?:\d+|i{{1,3}}|iv|one|two|three|four))?(?:[ :,-]{{0,3}}(?:{_REPEAT_MARK}|{_COUNT}))?"
+    rf"(?: ?(?:\d{{1,3}}|i{{1,3}}|iv|one|two|three|four))?(?:[ :,-]{{0,3}}(?:{_REPEAT_MARK}|{_COUNT}))?"
 )
 _HEADING = re.compile(
     rf"(?:\[[^\[\]]*\]|【[^【】]*】):?(?: ?(?:{_REPEAT_MARK}|{_COUNT}))?|\[[a-z#]+:.*\]"

@@ -23,7 +23,7 @@ def format_json(lines: Sequence[Line]) -> str:
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*\{\s*"', text))
+    return bool(re.match(r'\s*\{\s*"', text)) or '"start_s":' in text
 
 
 def json_lines(text: str) -> list[Line]:

@@ -73,9 +73,8 @@ def _is_bilingual(cues: Sequence[Cue]) -> bool:
     doubled = [cue for cue in cues if len(cue) > 1]
     if len(doubled) < max(2, _TWO_ROW_SHARE * len(cues)):
         return False
-    if sum(script_of(cue[0].text) != script_of(cue[1].text) for cue in doubled) >= _TWO_ROW_SHARE * len(
-        doubled
-    ):
+    in_two_scripts = sum(script_of(cue[0].text) != script_of(cue[1].text) for cue in doubled)
+    if in_two_scripts >= _TWO_ROW_SHARE * len(doubled):
         return True
     upper, lower = (language_scores("\n".join(cue[row].text for cue in doubled)) for row in (0, 1))
     first, second = max(upper, key=upper.__getitem__), max(lower, key=lower.__getitem__)

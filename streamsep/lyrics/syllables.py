@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from streamsep.lyrics.decoding import tidied, visible_rows
@@ -31,10 +32,8 @@ def line_from_onsets(onsets_s: Sequence[float], texts: Sequence[str], end_s: flo
     text = tidied("".join(texts))
     if len(texts) == 1 or not text:
         return Line(times_s[0], times_s[-1], text)
-    words = line_from_syllables(
-        [Word(*span_s, part) for span_s, part in zip(pairwise(times_s), texts, strict=True)]
-    ).words
-    return Line(times_s[0], words[-1].end_s, text, words)
+    syllables = [Word(*span_s, part) for span_s, part in zip(pairwise(times_s), texts, strict=True)]
+    return replace(line_from_syllables(syllables), start_s=times_s[0])
 
 
 def missing_space(texts: Sequence[str]) -> str:

@@ -43,6 +43,8 @@ def test_every_way_of_saving_gives_the_same_lines(tmp_path, data):
         ("cp1253", "Χάρτινα καράβια πλέουν στο ποτάμι"),
         ("big5", "紙船順著小河漂流\n沒有人站在橋上"),
         ("gbk", "纸船顺着小河漂流\n没有人站在桥上"),
+        ("gbk", "Même si mon réveil ne sonne pas"),
+        ("cp1250", "Žádný z nás to nemůže využít"),
         ("cp949", "종이배가 골목을 따라 흘러가요\nI love you 사랑해"),
         ("cp932", "紙の船が川を下る\n黄色い月が空に光る"),
         ("cp1252", "Déjà vu, my señorita"),
@@ -61,6 +63,11 @@ def test_a_close_call_names_the_option_that_settles_it(tmp_path):
     path.write_bytes("Oh Renč, come home".encode("cp1250"))
     assert "--encoding" in read_lyrics(path).notes[0]
     assert read_text(path, "windows-1250") == ("Oh Renč, come home", ())
+
+
+def test_one_word_of_another_script_is_a_close_call(tmp_path):
+    (tmp_path / "a.txt").write_bytes("The moon sleeps 糠承抠褂".encode("gbk"))
+    assert "--encoding" in read_text(tmp_path / "a.txt").notes[0]
 
 
 def test_a_byte_order_mark_overrules_the_named_encoding(tmp_path):

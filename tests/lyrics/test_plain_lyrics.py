@@ -95,7 +95,7 @@ def test_absurdly_long_lyrics_are_refused(text):
             " (x2).",
         ),
         *(" (2 times)", " (twice)", " (repeat)", " (Repeat x2)", " [repeat twice]", " repeat 2x", " (bis)"),
-        *(" (2 veces)", " (2 fois)", " (2 раза)"),
+        *(" (2 veces)", " (2 fois)", " (2 раза)", " (repeat to fade)"),
     ],
 )
 def test_a_repeat_mark_repeats_its_line(mark):
@@ -186,7 +186,7 @@ def test_the_furniture_of_web_pages_is_left_out_with_a_note(text):
             "Key to my heart",
             "Capo dei capi",
         ),
-        *("Love me two times", "R&B <3", "Bis morgen", "Thanks to you"),
+        *("Love me two times", "R&B <3", "Bis morgen", "Thanks to you", "Drive my 4 x 4", "Мне нет моих 20"),
     ],
 )
 def test_a_real_line_is_never_dropped(line):
@@ -198,6 +198,10 @@ def test_a_real_line_is_never_dropped(line):
 def test_words_that_are_also_chords_stay_in_a_chord_sheet():
     text = "G   C\nAm I\nD7\nA\nEm   G\nLa La La\n\nI walk alone\nA\n"
     assert sung_lines(text) == ["Am I", "A", "La La La", "I walk alone", "A"]
+
+
+def test_a_is_a_word_in_a_sheet_that_has_no_such_chord():
+    assert sung_lines("G  C\nI walk alone\nAm  D7\nThe moon sleeps\nA\nAm I") == [*TWO, "A", "Am I"]
 
 
 def test_a_sheet_of_chords_alone_says_why_it_is_empty():
