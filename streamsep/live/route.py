@@ -8,6 +8,10 @@ from streamsep.live import pulse
 from streamsep.live.devices import Device, choose_device, find_again
 from streamsep.live.settings import Setup
 
+_FEEDBACK_ADVICE = {
+    "music": "choose the real speakers as the output, or use `streamsep live --system`",
+    "microphone": "choose a real microphone",
+}
 _ALSA_LOOPBACK = re.compile(r"Loopback: .*\(hw:(\d+),([01])\)")
 
 
@@ -32,11 +36,11 @@ class Route(NamedTuple):
         return Route(find_again(devices, self.output, "output"), **inputs)
 
     def refuse_feedback(self) -> None:
-        for device in self.inputs.values():
+        for role, device in self.inputs.items():
             if _feeds_back(self.output, device):
                 raise DeviceError(
                     f"input {device.name!r} hears output {self.output.name!r}, so the sound would go round "
-                    "for ever; choose the real speakers as the output, or use `streamsep live --system`"
+                    f"for ever; {_FEEDBACK_ADVICE[role]}"
                 )
 
 
