@@ -15,7 +15,7 @@ parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("--input", help="a number, or part of a name, from `streamsep devices`")
 parser.add_argument("--output")
 parser.add_argument("--seconds", type=float, help="default: until Ctrl-C")
-parser.add_argument("--buffer-ms", type=float, default=30, help="raise it if blocks are late")
+parser.add_argument("--buffer-ms", type=float, default=20, help="raise it if blocks are late")
 options = parser.parse_args()
 
 chain = Pedalboard(

@@ -23,7 +23,7 @@ FADER_RANGES = {
 }
 CONTROL_RANGES: dict[str, tuple[float, float]] = {**FADER_RANGES, "vocal_level": (0, MAX_LEVEL)}
 DEFAULT_BLOCK_SIZE = 512
-LIVE_BUFFER_MS = 30.0
+LIVE_BUFFER_MS = 20.0
 # A song can be read ahead, so a longer buffer costs only a slower answer to the keys.
 KARAOKE_BUFFER_MS = 100.0
 

@@ -84,7 +84,7 @@ def test_answers_about_devices(jack, arguments, status, message):
 
 
 @pytest.mark.parametrize(
-    ("options", "most_ms"), [(("--buffer-ms", 20), 80), (("--buffer-ms", 1), 65)], ids=["default", "least"]
+    ("options", "most_ms"), [((), 80), (("--buffer-ms", 1), 65)], ids=["default", "least"]
 )
 def test_the_reported_delays_are_those_of_an_impulse(jack, options, most_ms):
     delays = measure(jack, "--method", "online-nmf", *options)

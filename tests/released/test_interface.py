@@ -12,6 +12,9 @@ STORED = Path(__file__).with_name("stored")
 NAMES, FLAGS, SETTINGS = (
     json.loads((STORED / f"{name}.json").read_text()) for name in ("names", "flags", "settings")
 )
+# One default differs on purpose, for less delay. A buffer that a caller names means what it did.
+FLAGS["live --buffer-ms"]["default"] = 20.0
+next(each for each in NAMES["LiveSeparator"] if each[0] == "buffer_ms")[2] = "20.0"
 
 
 @pytest.fixture(scope="module")
