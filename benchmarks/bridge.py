@@ -17,7 +17,6 @@ from streamsep.methods import STREAMING_METHODS
 SAMPLE_RATE = 44100
 BLOCK_SAMPLES = 512
 BLOCKS_PER_TURN = 40
-TARGET = 0.10
 
 
 def contenders(method):
@@ -67,13 +66,12 @@ def main():
         parser.error("--seconds must be at least 1")
 
     (engine_name, engine_s), *boards = time_turns(song(options.seconds), options.method).items()
-    print("| route | µs a block | added | target |\n|---|---|---|---|")
-    print(f"| {engine_name} | {statistics.median(engine_s) / BLOCKS_PER_TURN * 1e6:.0f} | | |")
+    print("| route | µs a block | added |\n|---|---|---|")
+    print(f"| {engine_name} | {statistics.median(engine_s) / BLOCKS_PER_TURN * 1e6:.0f} | |")
     for name, board_s in boards:
         block_us = statistics.median(board_s) / BLOCKS_PER_TURN * 1e6
         added = statistics.median(board_s / engine_s) - 1
-        target = f"at most {TARGET:.0%}" if name.startswith("`Pedalboard`") else ""
-        print(f"| {name} | {block_us:.0f} | {added:.1%} | {target} |")
+        print(f"| {name} | {block_us:.0f} | {added:.1%} |")
 
 
 if __name__ == "__main__":

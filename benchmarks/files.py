@@ -54,21 +54,21 @@ def separate(source: Path, *options: str) -> Cost:
     return Cost(wall_s, usage.ru_utime + usage.ru_stime, peak_bytes / 1e6)
 
 
-def length_rows(folder: Path, minutes: float, options: list[str]) -> list[tuple[str, str, str]]:
+def length_rows(folder: Path, minutes: float, options: list[str]) -> list[tuple[str, str]]:
     short_minutes = minutes / LENGTH_RATIO
     short, long = (
         separate(write_song(folder / "song.flac", 60 * m), *options) for m in (short_minutes, minutes)
     )
     return [
-        (f"peak memory, {short_minutes:g} min", f"{short.peak_mb:.0f} MB", ""),
-        (f"peak memory, {minutes:g} min", f"{long.peak_mb:.0f} MB", "under 500 MB at 120 min"),
-        ("memory, ten times the length", f"{long.peak_mb / short.peak_mb:.2f} x", "1.2 x or less"),
-        ("processor time, ten times the length", f"{long.cpu_s / short.cpu_s:.1f} x", ""),
-        (f"speed, {minutes:g} min", f"{60 * minutes / long.wall_s:.0f} x real time", ""),
+        (f"peak memory, {short_minutes:g} min", f"{short.peak_mb:.0f} MB"),
+        (f"peak memory, {minutes:g} min", f"{long.peak_mb:.0f} MB"),
+        ("memory, ten times the length", f"{long.peak_mb / short.peak_mb:.2f} x"),
+        ("processor time, ten times the length", f"{long.cpu_s / short.cpu_s:.1f} x"),
+        (f"speed, {minutes:g} min", f"{60 * minutes / long.wall_s:.0f} x real time"),
     ]
 
 
-def process_rows(folder: Path, songs: int, song_s: float, options: list[str]) -> list[tuple[str, str, str]]:
+def process_rows(folder: Path, songs: int, song_s: float, options: list[str]) -> list[tuple[str, str]]:
     album = folder / "album"
     album.mkdir()
     first = write_song(album / "0.flac", song_s)
@@ -76,14 +76,12 @@ def process_rows(folder: Path, songs: int, song_s: float, options: list[str]) ->
         (album / f"{index}.flac").write_bytes(first.read_bytes())
     one, two = (separate(album, "-j", str(count), *options) for count in (1, 2))
     figure = f"{one.wall_s / two.wall_s:.2f} x ({one.wall_s:.1f} s, {two.wall_s:.1f} s)"
-    return [(f"`-j 2` against `-j 1`, {songs} songs of {song_s:g} s", figure, "1.7 x or more")]
+    return [(f"`-j 2` against `-j 1`, {songs} songs of {song_s:g} s", figure)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--minutes", type=float, default=10, help="the long file; 120 for the target, 0 to skip"
-    )
+    parser.add_argument("--minutes", type=float, default=10, help="the long file; 0 to skip")
     parser.add_argument("--songs", type=int, default=6, help="songs for the -j ratio; 0 to skip")
     parser.add_argument("--song-seconds", type=float, default=180, help="the length of each of those")
     parser.add_argument("--method", default="auto")
@@ -98,7 +96,7 @@ def main() -> None:
             rows += length_rows(folder, arguments.minutes, options)
         if arguments.songs:
             rows += process_rows(folder, arguments.songs, arguments.song_seconds, options)
-    print("| 44.1 kHz stereo FLAC | measured | target |\n|---|---|---|")
+    print("| 44.1 kHz stereo FLAC | measured |\n|---|---|")
     for row in rows:
         print(f"| {' | '.join(row)} |")
 

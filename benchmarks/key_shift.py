@@ -75,14 +75,12 @@ def main() -> None:
     cents = max(tuning_error_cents(hz, shift) for hz in np.geomspace(55, 7040, 11) for shift in SHIFTS)
     delay_ms = 1000 * KeyShifter(RATE, 2, semitones=1).latency_samples / RATE
     times_s = block_times_s(music, 3)
-    print("| key shifter, 44.1 kHz stereo | measured | target |\n|---|---|---|")
-    print(f"| worst tuning error, 55-7,040 Hz | {cents:.2f} cents | 5 or less |")
-    print(f"| delay in use | {delay_ms:.0f} ms | 100 or less |")
-    print(f"| delay when unused | {KeyShifter(RATE, 2).latency_samples} samples | 0 |")
-    print(f"| speed in blocks of {BLOCK_SAMPLES} | {seconds / times_s.sum():.0f} x real time | |")
-    print(
-        f"| 99.9% of blocks within | {np.quantile(times_s, 0.999) * RATE / BLOCK_SAMPLES:.0%} of a block | |"
-    )
+    print("| key shifter, 44.1 kHz stereo | measured |\n|---|---|")
+    print(f"| worst tuning error, 55-7,040 Hz | {cents:.2f} cents |")
+    print(f"| delay in use | {delay_ms:.0f} ms |")
+    print(f"| delay when unused | {KeyShifter(RATE, 2).latency_samples} samples |")
+    print(f"| speed in blocks of {BLOCK_SAMPLES} | {seconds / times_s.sum():.0f} x real time |")
+    print(f"| 99.9% of blocks within | {np.quantile(times_s, 0.999) * RATE / BLOCK_SAMPLES:.0%} of a block |")
 
     print(
         "\n| semitones | shifter | match, 93 ms | match, 23 ms | level | stereo width |\n" + "|---" * 6 + "|"
