@@ -38,7 +38,9 @@ def vocals(
     try:
         from streamsep.offline.demucs_model import VocalModel
     except (ImportError, OSError) as error:
-        raise StreamsepError(f"method 'demucs' needs another package: pip install demucs ({error})") from None
+        raise StreamsepError(
+            f"method 'demucs' needs the demucs extra, or pip install demucs ({error})"
+        ) from None
     repo = None if settings.repo is None else Path(settings.repo).expanduser()
     model = VocalModel(settings.model, repo, settings.device)
     if sample_rate == model.sample_rate:

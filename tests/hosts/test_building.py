@@ -94,7 +94,7 @@ def holds_every_library(folder):
 
 
 def test_with_a_compiler_zig_is_not_asked_for(source):
-    if not shutil.which(sysconfig.get_config_var("CC").split()[0]):
+    if not shutil.which((sysconfig.get_config_var("CC") or "cl").split()[0]):
         pytest.skip("needs a C compiler")
     requirements, site, _ = build_wheel(source, HIDE_ZIG)
     assert requirements == []
