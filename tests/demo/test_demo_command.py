@@ -31,7 +31,7 @@ def test_the_demo_writes_its_files_and_prints_their_true_score(demo_song, tmp_pa
     np.testing.assert_array_equal(mix, demo_song.mix)
     np.testing.assert_allclose(vocals + rest, mix, atol=1e-6)
     sdr_db = 10 * np.log10(np.sum(demo_song.vocals**2) / np.sum((demo_song.vocals - vocals) ** 2))
-    assert float(re.search(r"sdr +(\S+) dB", result.stdout)[1]) == pytest.approx(sdr_db, abs=0.06)
+    assert float(re.search(r"plain SDR +(\S+) dB", result.stdout)[1]) == pytest.approx(sdr_db, abs=0.06)
     assert sdr_db > 6
     assert (folder / "separation.png").read_bytes().startswith(b"\x89PNG")
     assert [len(line.words) for line in read_lrc(folder / "song.lrc")] == [5, 7, 6, 7]

@@ -62,7 +62,7 @@ def command(folder: Path, method: str, strength: float, overwrite: bool) -> None
     untouched_db = var_db(song.accompaniment, kept)
     click.echo(f"Scores of method {method} against the true stems (higher is better):")
     click.echo(
-        f"  sdr       {sdr_db:5.1f} dB  the voice over its error; halving the mix gives {halved_db:.1f}"
+        f"  plain SDR {sdr_db:5.1f} dB  the voice over its error; halving the mix gives {halved_db:.1f}"
     )
     click.echo(f"  untouched {untouched_db:5.1f} dB  the band alone over what is wrongly taken from it")
 
