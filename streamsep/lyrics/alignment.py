@@ -26,6 +26,7 @@ from streamsep.lyrics.timed import Line, LyricsError, Word
 from streamsep.lyrics.words import SungWord, sung_words
 from streamsep.lyrics.writing import write_lyrics
 from streamsep.methods import METHODS, check_method
+from streamsep.pitch.notes import Melody
 
 Progress = Callable[[float], object]
 
@@ -99,7 +100,10 @@ def align(
 
 
 class Aligner:
-    """Checks the lyrics when it is made, so that bad ones are refused before any audio is separated."""
+    """Checks the lyrics when it is made, so that bad ones are refused before any audio is separated.
+
+    A `melody` is filled while the song is heard.
+    """
 
     def __init__(
         self,
@@ -107,9 +111,11 @@ class Aligner:
         method: str = "auto",
         language: str | None = None,
         progress: Progress | None = None,
+        melody: Melody | None = None,
     ) -> None:
         check_method(method, (*METHODS, NO_SEPARATION))
         self._lyrics, self._method, self._progress = lyrics, method, progress or (lambda fraction: None)
+        self._melody = melody
         texts = [line.text for line in lyrics.lines]
         _check_length(sum(len(text.split()) for text in texts), sum(map(len, texts)))
         self._lines = sung_words(texts, named_languages(language))
@@ -142,7 +148,7 @@ class Aligner:
         if duration_s is not None:
             self._check_fits(duration_s)
         counted = self._counted(blocks, sample_rate, duration_s)
-        recording = listen(counted, sample_rate, channels, self._method)
+        recording = listen(counted, sample_rate, channels, self._method, self._melody)
         # A file's header may have been wrong about the duration.
         self._check_fits(max(len(recording.mix) - 1, 0) * FRAME_S)
         _check_voice(recording)
