@@ -1,6 +1,7 @@
 """Every figure of docs/lyrics.md, with time and memory: `python -m benchmarks.lyrics [--method M]...`.
 
-Each song is a folder with audio.*, lyrics.txt and words.csv (start_s, end_s, line, word).
+Each song is a folder with audio.*, lyrics.txt and words.csv (start_s, end_s, line, word). Some also have
+notes.csv (start_s, end_s, pitch_class).
 """
 
 import argparse
@@ -27,6 +28,7 @@ from streamsep.lyrics.timed import LyricsError
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 SETS = {"lyrics": "English", "languages": "French and Spanish"}
 ON_TIME_S = 0.3
+NOTE_STEP_S = 0.005
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -95,6 +97,35 @@ def print_songs(folders: list[Path], name: str, method: str) -> None:
     )
 
 
+def note_errors(ultrastar: str, true_notes: np.ndarray) -> np.ndarray:
+    """For each moment of the true notes, our distance in semitones in any octave; NaN if we have none."""
+    rows = ultrastar.splitlines()
+    headers = dict(row[1:].split(":", 1) for row in rows if row.startswith("#"))
+    start, beats, pitch = np.array([row.split()[1:4] for row in rows if row.startswith(":")], int).T
+    times_s = np.concatenate([np.arange(start_s, end_s, NOTE_STEP_S) for start_s, end_s, _ in true_notes])
+    true = np.concatenate([np.full(len(np.arange(*note[:2], NOTE_STEP_S)), note[2]) for note in true_notes])
+    beat = (times_s - float(headers["GAP"]) / 1000) * 4 * float(headers["BPM"]) / 60
+    ours = np.searchsorted(start, beat, "right") - 1
+    return np.where(
+        (ours >= 0) & (beat < (start + beats)[ours]), abs((pitch[ours] - true + 6) % 12 - 6), np.nan
+    )
+
+
+def print_notes(folders: list[Path], method: str) -> None:
+    print(f"\n| notes, with {method} | within a semitone | the same note | no note |\n|---|---|---|---|")
+    errors = {}
+    for folder in folders:
+        with tempfile.TemporaryDirectory() as temporary:
+            song, output = next(folder.glob("audio.*")), Path(temporary) / "song.txt"
+            command = ["align", song, folder / "lyrics.txt", "-o", output, "--method", method]
+            subprocess.run([sys.executable, "-m", "streamsep", *command], check=True, capture_output=True)
+            true_notes = np.loadtxt(folder / "notes.csv", delimiter=",", skiprows=1)
+            errors[folder.name] = note_errors(output.read_text("utf-8"), true_notes)
+    errors["**all note time**"] = np.concatenate(list(errors.values()))
+    for name, own in errors.items():
+        print(f"| {name} | {np.mean(own <= 1):.1%} | {np.mean(own == 0):.1%} | {np.isnan(own).mean():.1%} |")
+
+
 def print_speech() -> None:
     print("\n| synthetic speech over a band | detected as | words within 0.3 s |\n|---|---|---|")
     for language in lyrics_speech.VERSES:
@@ -125,6 +156,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=DATA, help=f"holds the folders {' and '.join(SETS)}")
     parser.add_argument("--method", action="append", help="only the songs, with this; may be repeated")
     parser.add_argument("--song", default="", help="only the songs with this in their name")
+    parser.add_argument("--notes", action="store_true", help="only the notes of UltraStar songs")
     options = parser.parse_args()
     sets = {
         name: sorted(path.parent for path in options.data.glob(f"{folder}/*{options.song}*/words.csv"))
@@ -133,7 +165,13 @@ def main() -> None:
     if not any(sets.values()):
         parser.error(f"{options.data} holds no such songs")
 
-    print("CPU time includes start-up, which overstates it for short songs. The first run also compiles.\n")
+    with_notes = [folder for own in sets.values() for folder in own if (folder / "notes.csv").exists()]
+    for method in (options.method or ("auto",)) if with_notes else ():
+        print_notes(with_notes, method)
+    if options.notes:
+        return
+
+    print("\nCPU time includes start-up, which overstates it for short songs. The first run also compiles.\n")
     print("| method | song | line error | words within 0.3 s | confidence | CPU for 4 minutes | memory |")
     print("|---|---|---|---|---|---|---|")
     for method in options.method or ("auto",):

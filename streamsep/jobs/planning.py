@@ -48,9 +48,11 @@ def plan_songs(
     return name_songs([song for song in songs if not is_earlier_result(song)]), failures
 
 
-def spare_inputs(tasks: Sequence[AnyTask]) -> tuple[list[AnyTask], list[Failure]]:
-    """Fail each task that would write over the source of any."""
-    sources = {file_identity(task.source) for task in tasks} - {None}
+def spare_inputs(
+    tasks: Sequence[AnyTask], others: Sequence[PathLike] = ()
+) -> tuple[list[AnyTask], list[Failure]]:
+    """Fail each task that would write over the source of any, or over one of `others`."""
+    sources = set(map(file_identity, [*(task.source for task in tasks), *others])) - {None}
     safe, failures = [], []
     for task in tasks:
         if clash := next((path for path in task.outputs if file_identity(path) in sources), None):

@@ -50,6 +50,11 @@ class TextJob:
         return Done(skipped=False, notes=notes)
 
 
+def has_receipt(path: Path) -> bool:
+    """Whether a TextJob wrote `path`."""
+    return _found(path) is not None
+
+
 def _receipt_path(output: Path) -> Path:
     # A digest stands for the name, which may already be as long as the file system allows.
     return output.with_name(f".receipt-{digest(unicodedata.normalize('NFC', output.name))}")

@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from streamsep.errors import StreamsepError
-from streamsep.files.atomic import file_identity
+from streamsep.files.atomic import file_identity, write_text
 from streamsep.files.reading import open_audio
 from streamsep.files.tags import read_tags
 from streamsep.jobs.task import Progress
-from streamsep.jobs.text_job import TextJob
+from streamsep.jobs.text_job import TextJob, has_receipt
 from streamsep.lyrics.finding import PLAIN_SUFFIX, TIMED_SUFFIXES, files_beside, tagged_lyrics
 from streamsep.lyrics.reading import Lyrics, read_lyrics
 from streamsep.lyrics.timed import LyricsError, blaming
+from streamsep.lyrics.writing import ULTRASTAR_SUFFIX
 
 
 def align_job(
@@ -27,17 +28,24 @@ def align_job(
 def write_alignment(job: TextJob, progress: Progress) -> list[str]:
     """Returns the lines to show to the user."""
     from streamsep.lyrics.alignment import Aligner
+    from streamsep.lyrics.ultrastar_writing import format_ultrastar, song_headers
+    from streamsep.pitch.notes import Melody
 
     song, settings = Path(job.source), job.settings
     path = next(iter(job.other_inputs), None)
     lyrics = (
         read_lyrics(path, settings["encoding"]) if path else _lyrics_in_tags(song, settings["audio_track"])
     )
+    with_notes = [output for output in job.outputs if output.suffix.lower() == ULTRASTAR_SUFFIX]
+    melody = Melody() if with_notes else None
     with blaming(path or song):
-        aligner = Aligner(lyrics, settings["method"], settings["language"], progress)
+        aligner = Aligner(lyrics, settings["method"], settings["language"], progress, melody)
     alignment = aligner.run_on_file(song, settings["audio_track"], settings["duration"])
     for output in job.outputs:
-        alignment.save(output, word_times=settings["word_times"])
+        if melody is not None and output in with_notes:
+            write_text(output, format_ultrastar(song_headers(song, output), alignment.lines, melody))
+        else:
+            alignment.save(output, word_times=settings["word_times"])
     return [
         f"{song}: timed the lyrics in {path or 'its tag'} (language: {', '.join(alignment.languages)})",
         *(f"Warning: {song}: {warning}" for warning in alignment.warnings),
@@ -47,11 +55,11 @@ def write_alignment(job: TextJob, progress: Progress) -> list[str]:
 def _lyrics_file(song: Path, outputs: Sequence[Path]) -> Path | None:
     """Timed files come after plain text and after the tags, since an earlier run may have made them."""
     written = set(map(file_identity, outputs)) - {None}
-    if plain := next(files_beside(song, (PLAIN_SUFFIX,)), None):
+    plain = next(files_beside(song, (PLAIN_SUFFIX,)), None)
+    if plain and not has_receipt(plain):  # which marks an UltraStar song of our own
         return plain
-    timed = next(
-        (path for path in files_beside(song, TIMED_SUFFIXES) if file_identity(path) not in written), None
-    )
+    others = (*files_beside(song, TIMED_SUFFIXES), plain)
+    timed = next((path for path in others if path and file_identity(path) not in written), None)
     with suppress(StreamsepError):
         if timed and _tagged(song):
             return None

@@ -15,7 +15,7 @@ _LINE_BREAK = re.compile(r"-\s*(-?\d{1,7})(?:\s+(-?\d{1,7}))?")
 _SINGER = re.compile(r"P\s*\d")
 _NUMBER = re.compile(r"[+-]?\d{1,9}(?:[.,]\d{0,20})?")
 # Its "BPM" counts a quarter of the beats that the notes count.
-_BEAT_S_AT_ONE_BPM = 60 / 4
+BEAT_S_AT_ONE_BPM = 60 / 4
 
 
 def is_ultrastar(rows: Sequence[str]) -> bool:
@@ -35,7 +35,7 @@ def ultrastar_cues(rows: Sequence[str]) -> list[Cue]:
         mark = row.strip()
         if note := _NOTE.fullmatch(row):
             beats = (first_beat + int(note[1]), first_beat + int(note[1]) + max(0, int(note[2])))
-            start_s, end_s = (round(max(0.0, gap_s + beat * _BEAT_S_AT_ONE_BPM / bpm), 3) for beat in beats)
+            start_s, end_s = (round(max(0.0, gap_s + beat * BEAT_S_AT_ONE_BPM / bpm), 3) for beat in beats)
             _add_note(lines[-1], Word(start_s, end_s, (note[3] or "").replace("~", "") + space))
         elif line_break := _LINE_BREAK.fullmatch(mark):
             first_beat += int(line_break[2] or line_break[1]) if relative else 0

@@ -12,13 +12,15 @@ from streamsep.lyrics.lrc import format_lrc
 from streamsep.lyrics.timed import Line
 
 SUFFIXES = (".lrc", ".ass", ".srt", ".json")
+# It needs the song and its notes as well, so `write_lyrics` cannot write it.
+ULTRASTAR_SUFFIX = ".txt"
 
 
-def check_suffix(path: PathLike) -> str:
+def check_suffix(path: PathLike, suffixes: Sequence[str] = SUFFIXES) -> str:
     """The suffix of `path` in lower case. Raises SettingError if it names no format."""
     suffix = Path(path).suffix.lower()
-    if suffix not in SUFFIXES:
-        raise SettingError(f"{path}: the name must end in {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}")
+    if suffix not in suffixes:
+        raise SettingError(f"{path}: the name must end in {', '.join(suffixes[:-1])} or {suffixes[-1]}")
     return suffix
 
 

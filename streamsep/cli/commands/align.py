@@ -24,12 +24,13 @@ _PATH = click.Path(path_type=Path, readable=False)
     multiple=True,
     type=_PATH,
     metavar="FILE|DIR",
-    help="A file to write: .lrc, .ass, .srt or .json; may be repeated. For several songs, a folder.",
+    help="A file to write: .lrc, .ass, .srt, .json or .txt (UltraStar); may be repeated. "
+    "For several songs, a folder.",
 )
 @click.option(
     "--format",
     "formats",
-    type=click.Choice(("lrc", "ass", "srt", "json"), case_sensitive=False),
+    type=click.Choice(("lrc", "ass", "srt", "json", "txt"), case_sensitive=False),
     multiple=True,
     help="What to write into a folder; may be repeated.  [default: lrc]",
 )
@@ -76,11 +77,11 @@ def _align_one(
     from streamsep.cli.signals import terminate_as_interrupt
     from streamsep.files.atomic import check_output
     from streamsep.lyrics.tasks import align_job, write_alignment
-    from streamsep.lyrics.writing import check_suffix
+    from streamsep.lyrics.writing import SUFFIXES, ULTRASTAR_SUFFIX, check_suffix
 
     job = align_job(song, lyrics, outputs, settings, overwrite)
     for output in outputs:
-        check_suffix(output)
+        check_suffix(output, (*SUFFIXES, ULTRASTAR_SUFFIX))
         check_output(output, song, *job.other_inputs, overwrite=overwrite)
     with terminate_as_interrupt(), progress_bar(song.name) as advance:
         notes = write_alignment(job, advance)
@@ -98,12 +99,12 @@ def _align_many(
 ) -> None:
     from streamsep.cli.batch import run_batch
     from streamsep.jobs.finding import is_folder
-    from streamsep.jobs.planning import plan_songs
+    from streamsep.jobs.planning import plan_songs, spare_inputs
     from streamsep.lyrics.tasks import align_job
-    from streamsep.lyrics.writing import SUFFIXES
+    from streamsep.lyrics.writing import SUFFIXES, ULTRASTAR_SUFFIX
 
     folder, *others = outputs
-    if others or (folder.suffix.lower() in SUFFIXES and not is_folder(folder)):
+    if others or (folder.suffix.lower() in (*SUFFIXES, ULTRASTAR_SUFFIX) and not is_folder(folder)):
         raise click.UsageError("for several songs, -o names one folder, and --format what is written there")
     songs, failures = plan_songs(inputs, folder)
     suffixes = dict.fromkeys(formats or ("lrc",))
@@ -117,5 +118,6 @@ def _align_many(
         )
         for song in songs
     ]
-    if not run_batch(jobs, failures, processes, verb="aligned"):
+    jobs, clashes = spare_inputs(jobs, [lyrics for job in jobs for lyrics in job.other_inputs])
+    if not run_batch(jobs, failures + clashes, processes, verb="aligned"):
         raise SystemExit(1)
