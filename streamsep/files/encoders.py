@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -96,7 +96,12 @@ def open_muxer(path: Path, muxer: str, sample_rate: int) -> Iterator[OutputConta
     if muxer in ("ipod", "mp4"):  # whose length is exact only if its clock counts samples
         options["movie_timescale"] = str(sample_rate)
     with path.open("wb") as file, av.open(file, "w", muxer, container_options=options) as container:
-        yield container
+        try:
+            yield container
+        except OSError:
+            with suppress(OSError, av.FFmpegError):  # on a full disk this fails too, and names no cause
+                container.close()
+            raise
 
 
 def add_sound(container: OutputContainer, shape: Shape, encoding: Encoding) -> av.AudioStream:
