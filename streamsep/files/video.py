@@ -43,7 +43,7 @@ class Picture(NamedTuple):
 
 def has_picture(path: PathLike) -> bool:
     try:
-        with _open_source(path) as source:
+        with open_source(path) as source:
             return bool(moving_pictures(source))
     except FileError:
         return False
@@ -52,8 +52,9 @@ def has_picture(path: PathLike) -> bool:
 def check_picture(picture: Picture) -> list[str]:
     """Before any work, raise FileError if the picture cannot be copied. Return notes on what else cannot."""
     if not has_picture(picture.source):
-        raise FileError(f"{picture.source}: has no picture for an {picture.format}; {_SOUND_ALONE}")
-    with _open_source(picture.source) as source:
+        advice = f"add --lyrics for a karaoke video, or {_SOUND_ALONE}"
+        raise FileError(f"{picture.source}: has no picture for an {picture.format}; {advice}")
+    with open_source(picture.source) as source:
         for stream in moving_pictures(source):
             if not _fits(stream, picture.format):
                 advice = "write .mkv instead" if _fits(stream, "mkv") else _SOUND_ALONE
@@ -66,8 +67,8 @@ def encode_video(
     path: Path, blocks: Iterable[Floats], shape: Shape, encoding: Encoding, tags: Tags, picture: Picture
 ) -> None:
     with (
-        _open_source(picture.source) as source,
-        open_muxer(path, _MUXERS[picture.format], shape.sample_rate) as output,
+        open_source(picture.source) as source,
+        open_video_muxer(path, picture.format, shape.sample_rate, tags) as output,
     ):
         zero_s = min((source.start_time or 0) / av.time_base, picture.origin_s)
         end_s = picture.origin_s - zero_s + (picture.duration_s or math.inf)
@@ -79,15 +80,14 @@ def encode_video(
                 copies[stream.index] = _add_copy(output, stream)
         output.set_chapters(_chapters(source, zero_s, end_s))
         if picture.format == "mkv":
-            output.metadata.update(matroska_tags(tags))
             for font in source.streams.attachments:
                 output.add_stream_from_template(font)
         first_sample = round((picture.origin_s - zero_s) * shape.sample_rate)
         # In the order of their times, so that the muxer need not hold either in memory.
         for packet in heapq.merge(
-            _copied_packets(source, copies, zero_s, end_s),
+            retimed_packets(source, copies, zero_s, end_s),
             sound_packets(sound, blocks, encoding, first_sample),
-            key=_time_s,
+            key=packet_time_s,
         ):
             try:
                 output.mux(packet)
@@ -95,12 +95,20 @@ def encode_video(
                 raise FileError(
                     f"{picture.source}: its picture is too damaged to copy; {_SOUND_ALONE}"
                 ) from None
-    if picture.format == "mp4":
+
+
+@contextmanager
+def open_video_muxer(path: Path, format: str, sample_rate: int, tags: Tags) -> Iterator[OutputContainer]:
+    with open_muxer(path, _MUXERS[format], sample_rate) as output:
+        if format == "mkv":
+            output.metadata.update(matroska_tags(tags))
+        yield output
+    if format == "mp4":
         add_tags(path, "m4a", tags)
 
 
 @contextmanager
-def _open_source(path: PathLike) -> Iterator[InputContainer]:
+def open_source(path: PathLike) -> Iterator[InputContainer]:
     """With the timestamps that AVI and MPEG leave out filled in."""
     with open_local(path) as file, open_container(file, str(path), fflags="+genpts") as container:
         yield container
@@ -142,7 +150,7 @@ def _chapters(source: InputContainer, zero_s: float, end_s: float) -> list[Any]:
     return chapters
 
 
-def _copied_packets(
+def retimed_packets(
     source: InputContainer, copies: dict[int, Stream], zero_s: float, end_s: float
 ) -> Iterator["av.Packet[Any]"]:
     """Timed from `zero_s`. Where a broadcast's clock restarts, they carry on, as its sound does."""
@@ -151,9 +159,10 @@ def _copied_packets(
     for packet in _readable_packets(source, copies):
         index = packet.stream.index
         if may_restart(source) and index == main_picture and packet.dts is not None:
-            if due_s is not None and not -_ROUNDING_S <= _time_s(packet) - due_s <= longest_gap_s(source):
-                zero_s += _time_s(packet) - due_s
-            due_s = _time_s(packet) + float((packet.duration or 1) * packet.time_base)
+            time_s = packet_time_s(packet)
+            if due_s is not None and not -_ROUNDING_S <= time_s - due_s <= longest_gap_s(source):
+                zero_s += time_s - due_s
+            due_s = time_s + float((packet.duration or 1) * packet.time_base)
         shift = round(zero_s / packet.time_base)
         if packet.pts is not None:
             packet.pts -= shift
@@ -162,7 +171,7 @@ def _copied_packets(
             dts = packet.dts - shift
             packet.dts = last_dts[index] = max(dts, last_dts.get(index, dts - 1) + 1)
             packet.pts = packet.dts if packet.pts is None else max(packet.pts, packet.dts)
-        if _time_s(packet) < end_s:
+        if packet_time_s(packet) < end_s:
             packet.stream = copies[index]
             yield packet
 
@@ -176,5 +185,5 @@ def _readable_packets(source: InputContainer, indices: Iterable[int]) -> Iterato
                 return
 
 
-def _time_s(packet: "av.Packet[Any]") -> float:
+def packet_time_s(packet: "av.Packet[Any]") -> float:
     return float(((packet.pts or 0) if packet.dts is None else packet.dts) * packet.time_base)

@@ -4,7 +4,7 @@ import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import av
 import mutagen
@@ -24,6 +24,9 @@ from streamsep.files.video import Picture, check_picture, encode_video
 from streamsep.files.wav_reading import BLOCK_SAMPLES
 from streamsep.files.wav_writing import WavWriter
 
+if TYPE_CHECKING:  # only a karaoke video need load Pillow
+    from streamsep.files.film import Film
+
 _LOSSY_HEADROOM_DB = 1.0  # a lossy codec's output overshoots its input
 
 
@@ -37,7 +40,7 @@ class _Output:
         shape: Shape,
         encoding: Encoding,
         tags: Tags,
-        picture: Picture | None,
+        picture: "Picture | Film | None",
     ) -> None:
         self._picture = picture
         self._path, self._shape, self._encoding, self._tags = path, shape, encoding, tags
@@ -59,7 +62,7 @@ class _Output:
             else:
                 self._spool.write(block.T.tobytes())
 
-    def finish(self, gain: float, advance: Callable[[int], None]) -> None:
+    def finish(self, gain: float, samples: int, advance: Callable[[int], None]) -> None:
         blocks = self._spooled_blocks(gain, advance) if self._encoding.can_clip else ()
         with self._errors():
             if self._wav:
@@ -67,8 +70,12 @@ class _Output:
                     self._wav.write(block)
                 self._wav.fill_in_sizes(self._id3)
                 self._file.close()
-            elif self._picture:
+            elif isinstance(self._picture, Picture):
                 encode_video(self._temporary, blocks, self._shape, self._encoding, self._tags, self._picture)
+            elif self._picture:
+                self._picture.encode(
+                    self._temporary, blocks, self._shape, self._encoding, self._tags, samples
+                )
             else:
                 encode(self._temporary, blocks, self._shape, self._encoding)
                 add_tags(self._temporary, self._encoding.format, self._tags)
@@ -145,7 +152,7 @@ class AudioWriter:
                 progress(encoded / (self._samples * len(outputs)))
 
         for output in outputs:
-            output.finish(10 ** (self.gain_db / 20), advance)
+            output.finish(10 ** (self.gain_db / 20), self._samples, advance)
 
     def _store(self, blocks: list[Floats], last: bool = False) -> None:
         if self._mixes_down:
@@ -171,7 +178,7 @@ def open_writer(
     encoding: Encoding | None = None,
     tags: Tags | Sequence[Tags] | None = None,
     layout: str | None = None,
-    picture: Picture | None = None,
+    picture: "Picture | Film | None" = None,
 ) -> Iterator[AudioWriter]:
     """Write several files of one shape. They take their names only if the block ends without an exception.
 
@@ -183,7 +190,7 @@ def open_writer(
     encoding = encoding or Encoding.for_path(first)
     shape = Shape(sample_rate, channels, layout or layout_of_mask(0, channels))
     stored = storable_shape(shape, encoding.format)
-    picture_notes = check_picture(picture) if picture else []
+    picture_notes = check_picture(picture) if isinstance(picture, Picture) else []
     all_tags = tags if isinstance(tags, Sequence) else [tags or Tags()] * len(paths)
     with ExitStack() as stack:
         outputs = [

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
 
 from streamsep.files.atomic import PathLike, check_output
 from streamsep.files.formats import FORMATS, VIDEO_FORMATS, Encoding, format_of
@@ -23,6 +24,9 @@ from streamsep.jobs.receipts import (
 )
 from streamsep.jobs.remix import Remix, remix_blocks
 from streamsep.jobs.task import Done, Failure, Progress
+
+if TYPE_CHECKING:
+    from streamsep.files.film import Film
 
 _RECEIPT_STEM = "remix"
 
@@ -59,17 +63,38 @@ class RemixJob:
     output: Path
     request: RemixRequest
 
+    # Of the progress bar: for preparing the picture, remixing, and encoding.
+    stage_shares: ClassVar[tuple[float, float, float]] = (0.0, 0.8, 0.2)
+
+    @property
+    def other_inputs(self) -> Sequence[PathLike]:
+        return ()
+
     @property
     def outputs(self) -> list[Path]:
         return [self.output]
 
+    def recipe(self) -> list[object]:
+        """All that the result depends on, besides the source. Any change to it outdates users' receipts."""
+        request = self.request
+        encoding = request.encoding(format_of(self.output))
+        return [asdict(request.remix), asdict(encoding), request.duration_s, request.audio_track]
+
+    def picture(
+        self, song: AudioReader, tags: Tags, progress: Progress
+    ) -> tuple["Picture | Film | None", list[str]]:
+        """What goes with the sound, and lines for the user about it."""
+        format = format_of(self.output)
+        if format not in VIDEO_FORMATS:
+            return None, []
+        return Picture(self.source, format, song.origin_s, self.request.duration_s), []
+
     def run(self, progress: Progress) -> Done:
         request = self.request
         encoding = request.encoding(format_of(self.output))
-        check_output(self.output, self.source, overwrite=True)
-        recipe = [asdict(request.remix), asdict(encoding), request.duration_s, request.audio_track]
+        check_output(self.output, self.source, *self.other_inputs, overwrite=True)
         with open_audio(self.source, duration_s=request.duration_s, audio_track=request.audio_track) as song:
-            receipt = Receipt(_RECEIPT_STEM, source_digest(self.source), digest(recipe))
+            receipt = Receipt(_RECEIPT_STEM, source_digest(self.source), digest(self.recipe()))
             if not request.overwrite:
                 check_not_in_the_way(self.source, self.output, read_receipt(self.output), receipt)
                 if is_whole(self.output):
@@ -80,17 +105,19 @@ class RemixJob:
     def _write(
         self, song: AudioReader, encoding: Encoding, receipt: Receipt, progress: Progress
     ) -> list[str]:
-        remix, format, shape = self.request.remix, format_of(self.output), (song.sample_rate, song.channels)
+        remix, shape = self.request.remix, (song.sample_rate, song.channels)
         tags = replace(_in_new_key(read_tags(self.source), remix.key), maker=str(receipt))
-        picture = None
-        if format in VIDEO_FORMATS:
-            picture = Picture(self.source, format, song.origin_s, self.request.duration_s)
+        picture, notes = self.picture(song, tags, self._stage(progress, 0))
         with open_writer(
             self.outputs, *shape, encoding=encoding, tags=tags, layout=song.layout, picture=picture
         ) as writer:
-            for block in remix_blocks(song.blocks(progress), *shape, remix):
+            for block in remix_blocks(song.blocks(self._stage(progress, 1)), *shape, remix):
                 writer.write(block)
-        return writer.notes
+            writer.finish(self._stage(progress, 2))
+        return notes + writer.notes
+
+    def _stage(self, progress: Progress, stage: int) -> Progress:
+        return lambda done: progress(sum(self.stage_shares[:stage]) + done * self.stage_shares[stage])
 
 
 def plan_remixes(

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from streamsep.cli import options as shared
+from streamsep.cli.lyrics_options import encoding_option, language_option
 from streamsep.files.formats import FORMATS, VIDEO_FORMATS, format_of
 from streamsep.jobs.finding import is_collection, is_folder
 from streamsep.strength import KARAOKE_STRENGTH
 
 if TYPE_CHECKING:
-    from streamsep.jobs.remix_job import RemixRequest
+    from streamsep.jobs.remix_job import RemixJob, RemixRequest
 
 _FORMATS = (*FORMATS, *VIDEO_FORMATS)
 
@@ -25,6 +26,14 @@ _FORMATS = (*FORMATS, *VIDEO_FORMATS)
     required=True,
     help="For one song, a file, whose extension sets the format. For more, a folder.",
 )
+@click.option(
+    "--lyrics",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Make a karaoke video with these words. Plain ones are aligned first.",
+)
+@language_option
+@encoding_option
 @shared.vocal_level_option(None, "0, or 1 if the voice is shifted")
 @click.option("--key", type=float, metavar="N", default=0, help="Key change in semitones, -12 to 12.")
 @click.option("--vocal-shift", type=float, metavar="N", help="Move the voice alone by N semitones more.")
@@ -54,16 +63,24 @@ def command(inputs: tuple[str, ...], output: str, format: str | None, processes:
     """Write a karaoke file, or change the key or the voice.
 
     Each INPUT is an audio or video file, a folder or a playlist. Written as .mp4 or .mkv, a video keeps its
-    picture. A rerun into a folder skips what is finished.
+    picture, and with --lyrics any song becomes a karaoke video. A rerun into a folder skips what is finished.
     """
     names_file = format_of(output) in _FORMATS
+    if options["lyrics"]:
+        if len(inputs) > 1 or is_collection(inputs[0]):
+            raise click.UsageError("--lyrics holds the words of one song; name one")
+        format = format or (format_of(output) if names_file else None)
+        if format not in (None, *VIDEO_FORMATS):
+            raise click.UsageError(f"--lyrics makes a video, so the format must be mp4 or mkv, not {format}")
+    elif options["language"] or options["encoding"]:
+        raise click.UsageError("--language and --encoding describe --lyrics, which is missing")
     if len(inputs) > 1 or is_collection(inputs[0]):
         if names_file and not is_folder(output):
             raise click.UsageError(f"{output}: several songs need a folder; --format sets their format")
     elif names_file:
         if format not in (None, format_of(output)):
             raise click.UsageError(f"{output}: its extension sets the format, and is not {format}")
-        _remix_one(inputs[0], output, _request(options))
+        _remix_one(inputs[0], output, options)
         return
     elif not (format or is_folder(output) or output.endswith(("/", "\\"))):
         raise click.UsageError(
@@ -74,10 +91,22 @@ def command(inputs: tuple[str, ...], output: str, format: str | None, processes:
     from streamsep.jobs.remix_job import plan_remixes
 
     request = _request(options)
+    format = format or ("mp4" if options["lyrics"] else None)
     if format:
         request.encoding(format)  # wrong usage, rather than a failure of every song
-    if not run_batch(*plan_remixes(inputs, output, request, format), processes, verb="remixed"):
+    jobs, failures = plan_remixes(inputs, output, request, format)
+    if not run_batch([_with_lyrics(job, options) for job in jobs], failures, processes, verb="remixed"):
         raise SystemExit(1)
+
+
+def _with_lyrics(job: "RemixJob", options: dict[str, Any]) -> "RemixJob":
+    if not options["lyrics"]:
+        return job
+    from streamsep.karaoke.video.job import KaraokeVideoJob
+
+    return KaraokeVideoJob(
+        job.source, job.output, job.request, options["lyrics"], options["language"], options["encoding"]
+    )
 
 
 def _request(options: dict[str, Any]) -> "RemixRequest":
@@ -111,16 +140,18 @@ def _request(options: dict[str, Any]) -> "RemixRequest":
     )
 
 
-def _remix_one(song: str, output: str, request: "RemixRequest") -> None:
+def _remix_one(song: str, output: str, options: dict[str, Any]) -> None:
     from streamsep.cli.progress import progress_bar, say
     from streamsep.cli.signals import terminate_as_interrupt
     from streamsep.files.atomic import check_output
     from streamsep.jobs.remix_job import RemixJob
 
+    request = _request(options)
     request.encoding(format_of(output))  # wrong usage comes before what is wrong with a file
-    check_output(output, song, overwrite=request.overwrite)
+    job = _with_lyrics(RemixJob(song, Path(output), request), options)
+    check_output(output, song, *job.other_inputs, overwrite=request.overwrite)
     with terminate_as_interrupt(), progress_bar(Path(song).name) as advance:
-        done = RemixJob(song, Path(output), request).run(advance)
+        done = job.run(advance)
     for note in done.notes:
         say(note)
     say(f"Wrote {output}")

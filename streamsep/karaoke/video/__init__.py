@@ -1,0 +1,1 @@
+"""Karaoke videos: words wiped in time over a picture."""
