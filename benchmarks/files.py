@@ -42,12 +42,16 @@ def loop_music(path: str, seconds: float) -> None:
 
 def separate(source: Path, *options: str) -> Cost:
     with tempfile.TemporaryDirectory() as output:
-        command = [sys.executable, "-m", "streamsep", "separate", str(source), "-o", output, *options]
-        began_s = time.perf_counter()
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-            messages = process.stderr.read()
-            _, status, usage = os.wait4(process.pid, 0)
-        wall_s = time.perf_counter() - began_s
+        return cost_of("separate", str(source), "-o", output, *options)
+
+
+def cost_of(*arguments: str) -> Cost:
+    command = [sys.executable, "-m", "streamsep", *arguments]
+    began_s = time.perf_counter()
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        messages = process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    wall_s = time.perf_counter() - began_s
     if status != 0:
         sys.exit(messages)
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
