@@ -1,6 +1,7 @@
 """The options and value types that commands share. Imports nothing heavy, so that --help stays fast."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -24,6 +25,11 @@ def seconds(text: str) -> float:
     if not parts or text.lstrip().startswith("-") or not all(part >= 0 for part in parts):
         raise click.BadParameter(f"{text!r} is not a time such as 90, 12.5 or 1:30")
     return sum(part * 60**power for power, part in enumerate(reversed(parts)))
+
+
+def refuse_standard_output(*outputs: Path) -> None:
+    if Path("-") in outputs:
+        raise click.UsageError("-o takes the name of a file; standard output is not supported")
 
 
 def _kbps(text: str) -> int:

@@ -12,21 +12,8 @@ from streamsep.files.atomic import PathLike, file_identity
 MEDIA_EXTENSIONS = {
     *(".wav", ".wave", ".w64", ".rf64", ".bwf", ".aif", ".aiff", ".aifc", ".au", ".caf", ".flac", ".ape"),
     *(".wv", ".mp2", ".mp3", ".aac", ".m4a", ".m4b", ".m4p", ".ogg", ".oga", ".opus", ".wma", ".ac3", ".mka"),
-    *(
-        ".mpc",
-        ".mp4",
-        ".m4v",
-        ".mov",
-        ".mkv",
-        ".webm",
-        ".avi",
-        ".wmv",
-        ".flv",
-        ".mpg",
-        ".mpeg",
-        ".ogv",
-        ".3gp",
-    ),
+    *(".mpc", ".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv"),
+    *(".flv", ".mpg", ".mpeg", ".ogv", ".3gp"),
 }
 _PLAYLIST_EXTENSIONS = (".m3u", ".m3u8", ".pls")
 # Programs hide their things under a dot and one word. Titles go on with dots, a number, or several words.

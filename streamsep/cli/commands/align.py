@@ -7,7 +7,13 @@ from typing import Any
 import click
 
 from streamsep.cli.lyrics_options import encoding_option, language_option
-from streamsep.cli.options import audio_track_option, duration_option, method_option, processes_option
+from streamsep.cli.options import (
+    audio_track_option,
+    duration_option,
+    method_option,
+    processes_option,
+    refuse_standard_output,
+)
 from streamsep.methods import METHODS
 
 _PATH = click.Path(path_type=Path, readable=False)
@@ -60,6 +66,7 @@ def command(
     """
     from streamsep.jobs.finding import MEDIA_EXTENSIONS, is_collection, is_folder
 
+    refuse_standard_output(*outputs)
     into_folder = bool(formats) or all(is_folder(output) or not output.suffix for output in outputs)
     all_are_songs = all(is_collection(path) or path.suffix.lower() in MEDIA_EXTENSIONS for path in others)
     if is_collection(song) or len(others) > 1 or (into_folder and all_are_songs):

@@ -29,8 +29,7 @@ def command(
 
     The columns are time_s and f0_hz, which is 0 where nobody sings.
     """
-    if output == Path("-"):
-        raise click.UsageError("-o takes the name of a file; standard output is not supported")
+    shared.refuse_standard_output(output)
 
     from streamsep.cli.progress import progress_bar, say
     from streamsep.files.atomic import check_output
