@@ -23,6 +23,7 @@ from streamsep.files.wav_reading import BLOCK_SAMPLES
 
 # Containers whose timestamps count single samples. The others are decoded from the start to reach a position.
 _EXACTLY_SEEKABLE = ("flac", "mp3", "mov", "ogg", "aiff")
+_ROUGHLY_SEEKABLE = ("matroska",)  # its timestamps count milliseconds
 _EXACT_LENGTH = ("flac", "wv", "tta", "ape", "au")
 # In these, FFmpeg's figure for the length shrinks with a file that is cut off.
 _LENGTH_FROM_FILE_SIZE = ("wav", "w64", "caf", "avi", "asf")
@@ -38,8 +39,10 @@ class Decoder:
     `samples` is the length that the header states or lets one guess. `origin_s` is the timestamp of sample 0.
     """
 
-    def __init__(self, container: InputContainer, name: str, survey: Survey, track: int | None) -> None:
-        self._container, self._name, self._survey = container, name, survey
+    def __init__(
+        self, container: InputContainer, name: str, survey: Survey, track: int | None, exact: bool = True
+    ) -> None:
+        self._container, self._name, self._survey, self._exact = container, name, survey, exact
         self._kind = container.format.name.split(",")[0]
         self._stream, self._track_notes = choose_track(container, name, track)
         self._codec = self._stream.codec_context.codec.canonical_name
@@ -107,9 +110,11 @@ class Decoder:
         """Return a position at or before `start`, and the frames from there on."""
         tick_s = self._stream.time_base
         target_s = min(start, self.samples or 0) / self.sample_rate - _SETTLING_S
-        can_seek = self._kind in _EXACTLY_SEEKABLE and self._first.pts is not None and not self.is_cut_off
+        is_exact = self._kind in _EXACTLY_SEEKABLE and (tick_s or 1) * self.sample_rate <= 1
+        is_near_enough = is_exact or (not self._exact and self._kind in _ROUGHLY_SEEKABLE)
+        can_seek = is_near_enough and self._first.pts is not None and not self.is_cut_off
         is_far = target_s >= self._clock.lead_s + _SETTLING_S
-        if not (can_seek and is_far and tick_s and tick_s * self.sample_rate <= 1):
+        if not (can_seek and is_far and tick_s):
             return 0, self._clock.from_start(itertools.chain([self._first], self._frames), self._first)
         try:
             self._container.seek(int((self.origin_s + target_s) / tick_s), stream=self._stream)
@@ -195,12 +200,14 @@ class Decoder:
 
 
 @contextmanager
-def open_decoder(file: io.BufferedReader, name: str, track: int | None) -> Iterator[Decoder]:
+def open_decoder(
+    file: io.BufferedReader, name: str, track: int | None, exact: bool = True
+) -> Iterator[Decoder]:
     # Asked first, since the container must be the only one to move through the file.
     survey = survey_file(file)
     with ExitStack() as stack:
         try:
-            decoder = Decoder(stack.enter_context(open_container(file, name)), name, survey, track)
+            decoder = Decoder(stack.enter_context(open_container(file, name)), name, survey, track, exact)
         except FileError:
             if survey.share_present < 1 and track is None:
                 raise FileError(

@@ -131,11 +131,17 @@ class AudioReader:
 
 @contextmanager
 def open_audio(
-    path: PathLike, *, start_s: float = 0.0, duration_s: float | None = None, audio_track: int | None = None
+    path: PathLike,
+    *,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    audio_track: int | None = None,
+    exact: bool = True,
 ) -> Iterator[AudioReader]:
     """Open a local file, or the part of it that begins at `start_s` and lasts `duration_s`.
 
     `audio_track` counts from 1. Without it, the file's default track is taken.
+    Without `exact`, the start may be a few milliseconds off, which spares decoding up to it in Matroska.
     """
     check_span(start_s, duration_s, audio_track)
     name = str(path)
@@ -152,7 +158,7 @@ def open_audio(
         elif header and (header.byte_order == ">" or header.code in _CODES_THAT_FFMPEG_MISREADS):
             source = _RareWavFile(file, header, name)
         else:
-            source = stack.enter_context(open_decoder(file, name, audio_track))
+            source = stack.enter_context(open_decoder(file, name, audio_track, exact))
         check_limits(name, source.sample_rate, source.channels)
         yield AudioReader(source, name, start_s, duration_s)
 

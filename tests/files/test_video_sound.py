@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from streamsep.errors import FileError, SettingError
-from streamsep.files.reading import read_audio
+from streamsep.files.reading import open_audio, read_audio
 from tests.files.media_files import film, music, notes_on, small_song, snr_db
 
 RATE = 8000
@@ -80,3 +80,17 @@ def test_a_track_that_is_not_there_is_refused(tmp_path):
             read_audio(path, audio_track=2)
         with pytest.raises(SettingError, match="counting from 1"):
             read_audio(path, audio_track=0)
+
+
+@pytest.mark.parametrize("start_s", [2.5, 4.5, 6.2])
+def test_a_rough_start_in_matroska_is_within_a_millisecond_and_skips_what_lies_before(
+    tmp_path, monkeypatch, start_s
+):
+    ramp = np.linspace(0.1, 0.9, 27648, dtype=np.float32)[None]  # whole frames
+    path = film(tmp_path / "film.mkv", {0: ramp, 5: ramp}, seconds=8)
+    expected = read_audio(path, start_s=start_s)[0]
+    monkeypatch.delattr("streamsep.files.clock.Clock.from_start")
+    with open_audio(path, start_s=start_s, exact=False) as reader:
+        part = np.hstack(list(reader.blocks()))
+    assert abs(part.shape[1] - expected.shape[1]) <= RATE / 1000
+    assert part[0, 0] == pytest.approx(expected[0, 0], abs=0.001)
