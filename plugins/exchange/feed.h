@@ -21,6 +21,10 @@ EXPORT void feed_cue(Feed *feed, int64_t position);
 void feed_read(Feed *feed, bool paused, Frame *frames, int32_t count);
 
 /* Any thread. */
+EXPORT void feed_set_volume(Feed *feed, float volume);
+/* A frame for each that `feed_read` has given, silent ones included. On the left is its position modulo the
+ * tape's capacity, which a float holds exactly up to 2^24. On the right is its gain. */
+EXPORT Tape *feed_trace(Feed *feed);
 EXPORT int64_t feed_position(Feed *feed);
 EXPORT int64_t feed_dropouts(Feed *feed);
 

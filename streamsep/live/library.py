@@ -29,6 +29,8 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "feed_size": (c_size_t, c_int64),
     "feed_init": (None, c_void_p, c_double, c_int64),
     "feed_tape": (c_void_p, c_void_p),
+    "feed_trace": (c_void_p, c_void_p),
+    "feed_set_volume": (None, c_void_p, c_float),
     "feed_cue": (None, c_void_p, c_int64),
     "feed_position": (c_int64, c_void_p),
     "feed_dropouts": (c_int64, c_void_p),
