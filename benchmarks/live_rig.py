@@ -46,8 +46,12 @@ def _claim_server_name():
 
 
 def environment_without_servers(folder):
-    """PortAudio tries every sound server that it can find, so each is looked for in `folder` alone."""
+    """PortAudio tries every sound server that it can find, so each is looked for in `folder` alone.
+
+    The cache goes there too, so that no song has been prepared before.
+    """
     return os.environ | {
+        "STREAMSEP_CACHE_DIR": f"{folder}/cache",
         "JACK_DEFAULT_SERVER": f"none-{Path(folder).name}",
         "JACK_NO_AUDIO_RESERVATION": "1",
         "JACK_NO_START_SERVER": "1",
@@ -128,6 +132,10 @@ class JackDevice:
 
     def heard(self):
         return np.concatenate(list(self._heard), axis=1)
+
+    def latest(self, seconds):
+        silence = np.zeros((len(self._inputs), PERIOD), np.float32)
+        return np.concatenate(self._heard[-round(seconds * SAMPLE_RATE / PERIOD) :] or [silence], axis=1)
 
     def _process(self, frames):
         block = next(self._to_play, None)

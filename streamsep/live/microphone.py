@@ -7,7 +7,7 @@ from streamsep.audio import Floats
 from streamsep.live.exchange import Exchange
 
 _LOWEST_HZ, _HIGHEST_HZ = 65, 1400
-_PITCH_WINDOW_S = 0.045
+PITCH_WINDOW_S = 0.045
 _APERIODICITY_LIMIT = 0.2
 _QUIETEST_RMS = 0.002
 _LONGEST_BLOCK = 8192
@@ -31,7 +31,7 @@ class Microphone:
     def pitch_hz(self) -> float:
         """The pitch being sung now by the louder singer, or 0."""
         sample_rate = self._exchange.sample_rate
-        singers = self._exchange.voice.latest(round(_PITCH_WINDOW_S * sample_rate))
+        singers = self._exchange.voice.latest(round(PITCH_WINDOW_S * sample_rate))
         return solo_pitch_hz(singers[singers.std(axis=1).argmax()], sample_rate)
 
     def _reverberate(self, block: Floats) -> Floats:

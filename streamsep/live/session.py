@@ -49,7 +49,7 @@ class Session:
         self._cleanup = ExitStack()
 
     def start(self) -> None:
-        self._path = SignalPath(self._setup, self.controls, self.sample_rate, self.channels)
+        self._path = self._make_path()
         with PORTAUDIO.lock, ExitStack() as cleanup:
             real_time = bool(self._route.output.is_jack and PORTAUDIO.jack and PORTAUDIO.jack.is_real_time)
             cleanup.enter_context(working(self._path.work, real_time))
@@ -105,6 +105,11 @@ class Session:
         assert self._streams
         return self._path.latency_samples / self.sample_rate + self._streams.latency_s("music")
 
+    @property
+    def microphone_hz(self) -> float:
+        """0 if nobody sings into it, or if there is none."""
+        return self._path.microphone.pitch_hz() if self._path.microphone else 0.0
+
     def stats(self) -> Stats:
         assert self._streams
         handoff, counts = self._path.handoff, self._streams.counts()
@@ -134,7 +139,7 @@ class Session:
             recent_load=(busy_s - busy_then_s) / (now_s - then_s or 1),
             peaks=path.peaks(),
             singer_hz=path.singer_hz(),
-            microphone_hz=path.microphone.pitch_hz() if path.microphone else 0.0,
+            microphone_hz=self.microphone_hz,
             recording=self.recorder is not None and not self.recorder.problem,
             problems=self.problems,
             notes=tuple(self.notes),
@@ -143,6 +148,9 @@ class Session:
 
     def _choose_route(self) -> Route:
         return choose_route(list_devices(), self._setup)
+
+    def _make_path(self) -> SignalPath:
+        return SignalPath(self._setup, self.controls, self.sample_rate, self.channels)
 
     def _check_route(self) -> None:
         output = self._route.output

@@ -20,6 +20,8 @@ FADER_RANGES = {
     "key": (-12, 12),
     "microphone_level": (0, 4),
     "reverb": (0, 1),
+    "volume": (0, 2),
+    "lyrics_delay_s": (-5, 5),
 }
 CONTROL_RANGES: dict[str, tuple[float, float]] = {**FADER_RANGES, "vocal_level": (0, MAX_LEVEL)}
 DEFAULT_BLOCK_SIZE = 512
@@ -79,3 +81,9 @@ class Controls:
 
     def toggle(self, name: str) -> None:
         setattr(self, name, not getattr(self, name))
+
+
+@dataclass(kw_only=True)
+class KaraokeControls(Controls):
+    volume: float = 1.0  # of the music, and not of the microphone
+    lyrics_delay_s: float = 0.0  # how much later than their own times the words are lit

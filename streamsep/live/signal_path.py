@@ -6,22 +6,38 @@ microphone -> level -+---------------------------------+            +-> recordin
                      +-> [reverb] ---------------------+
 """
 
+from collections.abc import Callable
+
 from streamsep.live.exchange import Exchange
 from streamsep.live.handoff import Handoff
 from streamsep.live.microphone import Microphone
-from streamsep.live.processor import MusicProcessor
+from streamsep.live.processor import LiveSplitter, MusicProcessor, Splitter
 from streamsep.live.settings import Controls, Setup
 
 _METER_S = 0.1
 
 
 class SignalPath:
-    """Knows no devices or threads: a callback in C drives `exchange`, and a worker calls `work`."""
+    """Knows no devices or threads: a callback in C drives `exchange`, and a worker calls `work`.
 
-    def __init__(self, setup: Setup, controls: Controls, sample_rate: int, channels: int) -> None:
+    `make_splitter` gives what stands in for the live engine, if anything does.
+    """
+
+    def __init__(
+        self,
+        setup: Setup,
+        controls: Controls,
+        sample_rate: int,
+        channels: int,
+        make_splitter: Callable[[Exchange], Splitter] | None = None,
+    ) -> None:
         self._controls, self._sample_rate = controls, sample_rate
         self.exchange = Exchange(sample_rate, setup.buffer_ms / 1000, setup.block_size)
-        self._processor = MusicProcessor(setup, controls, sample_rate, channels)
+        if make_splitter:
+            splitter = make_splitter(self.exchange)
+        else:
+            splitter = LiveSplitter(sample_rate, channels, setup.method, controls.strength)
+        self._processor = MusicProcessor(splitter, setup, controls, sample_rate, channels)
         self.handoff = Handoff(self.exchange, self._processor, channels, setup.block_size)
         self.microphone = None if setup.microphone is None else Microphone(self.exchange)
         self.work()
@@ -41,7 +57,7 @@ class SignalPath:
     def singer_hz(self) -> float:
         """The original voice's pitch at the moment, and in the key, that is being heard."""
         semitones = 0 if self._controls.bypass else self._controls.key
-        return self._processor.pitch_hz(self.latency_samples) * 2 ** (semitones / 12)
+        return self._processor.splitter.pitch_hz(self.latency_samples) * 2 ** (semitones / 12)
 
     def peaks(self) -> dict[str, float]:
         tapes = {"music": self.exchange.dry, "voice": self._processor.voice}

@@ -39,8 +39,7 @@ class LyricsView:
 @dataclass(frozen=True, kw_only=True)
 class SongStatus:
     title: str
-    number: int  # from 1
-    count: int
+    place: tuple[int, int] | None = None  # in a queue of fixed length: its number from 1, and that length
     position_s: float
     duration_s: float | None
     lyrics: LyricsView

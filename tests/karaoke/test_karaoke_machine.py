@@ -1,7 +1,5 @@
 """The queue, the transport, lyrics and recording, on simulated devices."""
 
-import multiprocessing
-import os
 import shutil
 import subprocess
 
@@ -10,38 +8,48 @@ import pytest
 import soundfile
 from click.testing import CliRunner
 
-from benchmarks.live_rig import wait_until
+import streamsep
 from streamsep.cli.main import main
 from streamsep.cli.realtime.status_lines import StatusLines
-from streamsep.demo.song import synthesise_song
 from streamsep.errors import FileError
-from streamsep.karaoke.lyric_sheet import LyricSheet
-from streamsep.karaoke.machine import Karaoke
-from streamsep.karaoke.playlist import queue_songs
+from streamsep.karaoke.lyric_sheet import read_sheet, view
+from streamsep.karaoke.machine import Machine
+from streamsep.karaoke.playlist import Karaoke, queue_songs
+from streamsep.karaoke.preparer import Preparer
+from streamsep.karaoke.screen.link import obey
+from streamsep.karaoke.song import Ending, Song, SongOptions
 from streamsep.live.microphone import solo_pitch_hz
 from streamsep.live.recorder import Recorder
-from streamsep.live.settings import Controls, Setup
+from streamsep.live.settings import KaraokeControls, Setup
 from streamsep.live.tape import Tape
+from streamsep.offline.prompt_start import Separated
 
 RATE = 44100
 
 
-def write_tone(path, pitch_hz, seconds, rate=RATE, channels=1):
+def write_tone(path, pitch_hz, seconds, rate=RATE, channels=1, peak=0.2):
     times_s = np.arange(round(seconds * rate)) / rate
-    tone = 0.2 * np.sin(2 * np.pi * pitch_hz * times_s)
+    tone = peak * np.sin(2 * np.pi * pitch_hz * times_s)
     soundfile.write(path, np.repeat(tone[:, None], channels, axis=1), rate)
     return path
 
 
 @pytest.fixture
-def start(studio):
-    """The voice is kept, so that what is heard is exactly the file."""
+def start(studio, monkeypatch):
+    """Starts a queue of paths, or with none, the bare machine. Nothing is prepared.
+
+    Unless told otherwise, the voice and the loudness are kept, so that what is heard is exactly the file.
+    """
+    monkeypatch.setattr(Preparer, "start", lambda self: None)
     machines = []
 
-    def start(*paths, audio_track=None, **setup):
-        machine = Karaoke(
-            paths, None, Setup(method="online-nmf", **setup), Controls(vocal_level=1), audio_track=audio_track
+    def start(*paths, controls=None, audio_track=None, keep_loudness=True, method="online-nmf", **setup):
+        settings = (
+            Setup(method=method, **setup),
+            controls or KaraokeControls(vocal_level=1),
+            SongOptions(audio_track=audio_track, keep_loudness=keep_loudness),
         )
+        machine = Karaoke(paths, None, *settings) if paths else Machine(*settings)
         machine.start()
         machines.append(machine)
         return machine
@@ -52,10 +60,20 @@ def start(studio):
 
 
 @pytest.fixture
-def clock_song(tmp_path):
-    """Each sample is a hundredth of its own time in seconds."""
-    soundfile.write(tmp_path / "clock.wav", np.arange(20 * RATE) / RATE / 100, RATE, "FLOAT")
-    return tmp_path / "clock.wav"
+def real_song(song, tmp_path):
+    soundfile.write(tmp_path / "real.wav", song.mix.T / 4, RATE, "FLOAT")
+    return tmp_path / "real.wav"
+
+
+def from_the_start(studio, machine, seconds):
+    """That much of the song, lined up with its file."""
+    heard = studio.play(machine, seconds + 0.3)
+    latency_samples = machine._path.latency_samples
+    return heard[:, latency_samples : latency_samples + round(seconds * RATE)]
+
+
+def level_db(sound):
+    return 10 * np.log10(np.mean(sound**2))
 
 
 def test_a_folder_is_queued_in_track_order(tmp_path):
@@ -125,6 +143,7 @@ def test_seek_and_pause_are_faded_and_the_position_is_what_is_heard(studio, star
         heard_s = 100 * pieces[-1][-1]
         if expected_s is None:
             assert heard_s == pytest.approx(0, abs=1e-3)
+            assert machine.position_s == pytest.approx(100 * pieces[-1].max(), abs=0.02)
         else:
             assert heard_s == pytest.approx(expected_s, abs=0.1)
             assert machine.status().song.position_s == pytest.approx(heard_s, abs=0.02)
@@ -149,10 +168,136 @@ def test_skipping_goes_both_ways_and_off_the_end(studio, start, clock_song):
     for act in (lambda: machine.skip(1), lambda: machine.skip(-1), lambda: machine.seek(60)):
         studio.play(machine, 0.05)
         act()
-        numbers.append(machine.status().song.number)
+        numbers.append(machine.status().song.place[0])
     machine.skip(1)
     assert numbers == [2, 1, 2]
     assert not machine.keep_going()
+
+
+@pytest.mark.parametrize(("names", "arrives_at"), [("ABxxC", 2), ("xxC", 3)])
+def test_going_back_passes_over_unreadable_songs(studio, start, clock_song, tmp_path, names, arrives_at):
+    (tmp_path / "broken.mp3").write_text("not a song")
+    machine = start(*(tmp_path / "broken.mp3" if name == "x" else clock_song for name in names))
+    while machine.status().song.place[0] < len(names):
+        machine.skip(1)
+    machine.skip(-1)
+    while studio.play(machine, 0.1).max() < 0.002:
+        pass
+    assert machine.status().song.place[0] == arrives_at
+    assert len(machine.problems) == 1
+
+
+def test_a_song_that_is_cut_off_plays_as_far_as_it_goes_and_then_the_next(
+    studio, start, clock_song, tmp_path
+):
+    cut = write_tone(tmp_path / "cut.wav", 220, 4)
+    cut.write_bytes(cut.read_bytes()[: 2 * RATE])
+    machine = start(clock_song, cut, clock_song, keep_loudness=False, method="auto")
+    for step in (1, 1, -1):
+        machine.skip(step)
+    assert solo_pitch_hz(from_the_start(studio, machine, 0.95)[0, -2048:], RATE) == pytest.approx(
+        220, abs=0.5
+    )
+    assert machine.status().song.place[0] == 3
+    assert ["cut off" in problem for problem in machine.problems] == [True]
+
+
+def test_the_bare_machine_waits_between_songs_and_tells_how_each_ended(studio, start, tmp_path):
+    studio.input_signal = lambda times_s, name: 0.1 * np.sin(2 * np.pi * 330 * times_s)
+    machine = start(microphone="interface")
+    short, missing = Song(write_tone(tmp_path / "short.wav", 220, 0.3)), Song(tmp_path / "missing.mp3")
+    machine.play(short)
+    machine.play(short)
+    machine.end_song()
+    assert machine.take_endings() == [Ending(short, False)] * 2
+    for song in (short, missing):
+        machine.play(song)
+        studio.play(machine, 0.7)
+    finished, failed = machine.take_endings()
+    assert (finished, failed.was_finished, failed.problem) == (Ending(short, True), False, *machine.problems)
+    assert (machine.keep_going(), machine.song, machine.sheet, machine.status().song) == (
+        True,
+        None,
+        None,
+        None,
+    )
+    assert machine.microphone_hz == pytest.approx(330, abs=1)
+    assert 0.03 < machine.microphone_lag_s < 0.1
+
+
+def test_lyrics_can_be_pasted_while_a_song_plays(studio, start, clock_song):
+    machine = start(clock_song)
+    studio.play(machine, 0.3)
+    assert machine.sheet.lines == ()
+    machine.set_lyrics(LRC)
+    assert [word.text for word in machine.sheet.lines[1].words] == ["one", "two", "six"]
+    assert machine.position_s > 0
+
+
+@pytest.mark.parametrize(("method", "other"), [("auto", "hybrid"), ("hybrid", "auto")])
+def test_a_song_sounds_as_its_method_makes_it_from_a_file(studio, start, song, real_song, method, other):
+    machine = start(real_song, controls=KaraokeControls(), method=method)
+    heard = 4 * from_the_start(studio, machine, 5)[:, 2 * RATE :]
+    error_db = {
+        name: level_db(heard - streamsep.separate(song.mix, RATE, name).accompaniment[:, 2 * RATE : 5 * RATE])
+        for name in (method, other)
+    }
+    assert error_db[method] < error_db[other] - 3
+
+
+def test_the_singers_pitch_is_that_of_the_moment_heard(studio, start, clock_song, monkeypatch):
+    def pitch_is_time(blocks, *_):
+        return (Separated(block, block, 100 * block) for block in blocks)
+
+    monkeypatch.setattr("streamsep.karaoke.player.separated_promptly", pitch_is_time)
+    machine = start(clock_song)
+    machine.seek(10)
+    heard_s = 100 * studio.play(machine, 0.4)[0, -1]
+    assert machine.status().singer_hz == pytest.approx(heard_s, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("vocal_level", 1), ("strength", 10), ("key", 3), ("volume", 0.5)]
+)
+def test_a_control_answers_at_once_though_the_song_is_separated_seconds_ahead(
+    studio, start, real_song, name, value
+):
+    def after(**changes):
+        machine = start(real_song, controls=KaraokeControls())
+        studio.play(machine, 1)
+        for name, value in changes.items():
+            setattr(machine.controls, name, value)
+        heard = studio.play(machine, 0.3)[:, : round(0.3 * RATE)]
+        machine.stop()
+        return heard
+
+    unchanged = after()
+    assert level_db(after(**{name: value}) - unchanged) > level_db(unchanged) - 20
+
+
+def test_the_voice_stays_out_through_a_pause_and_on_a_mono_device(studio, start, tmp_path, monkeypatch):
+    def all_voice(blocks, *_):
+        return (Separated(block, block, 0 * block[:1]) for block in blocks)
+
+    monkeypatch.setattr("streamsep.karaoke.player.separated_promptly", all_voice)
+    studio.plugged_in[0] = ("Speaker", 0, 1, RATE, "Simulated")
+    machine = start(write_tone(tmp_path / "voice.wav", 220, 5, channels=2), controls=KaraokeControls())
+    for _ in range(3):
+        assert np.abs(studio.play(machine, 0.3)).max() < 1e-5
+        machine.controls.toggle("paused")
+    assert machine.status().peaks["voice"] == pytest.approx(0.2, abs=0.01)
+
+
+@pytest.mark.parametrize("bypass", [False, True])
+def test_songs_18_db_apart_play_equally_loud_at_the_volume_that_is_set(studio, start, tmp_path, bypass):
+    paths = [write_tone(tmp_path / f"{peak}.wav", 997, 1, peak=peak) for peak in (0.8, 0.1)]
+    machine = start(*paths, controls=KaraokeControls(vocal_level=1, bypass=bypass), keep_loudness=False)
+    levels_db = []
+    for act in (lambda: None, lambda: machine.skip(1), lambda: machine.controls.nudge("volume", -0.5)):
+        act()
+        levels_db.append(level_db(studio.play(machine, 0.4)[:, -4096:]))
+    # At this pitch, a sine on both sides measures 3 dB more in LUFS than each side's power.
+    assert levels_db == pytest.approx([-21, -21, -27], abs=0.2)
 
 
 def test_the_recording_is_what_was_played(studio, start, clock_song, tmp_path):
@@ -185,6 +330,8 @@ def test_a_recording_that_cannot_go_on_says_so_and_leaves_a_valid_file(tmp_path)
         (["clock.wav", "--mic", "Speakers"], 1, "no input device matches"),
         (["clock.wav", "--record", "take.txt"], 2, ".wav"),
         (["clock.wav", "--key", "13"], 2, "--key"),
+        (["clock.wav", "--volume", "nan"], 2, "volume"),
+        (["clock.wav", "--lyrics-delay", "6"], 2, "--lyrics-delay"),
     ],
 )
 def test_bad_input_gets_one_line(studio, clock_song, monkeypatch, arguments, status, message):
@@ -212,10 +359,27 @@ LRC = "[00:01.00]<00:01.00>Hel<00:01.50>lo <00:02.00>moon<00:03.00>\n[00:10.00]o
     ],
 )
 def test_the_word_being_sung_is_lit(tmp_path, position_s, line, lit):
-    view = LyricSheet(tmp_path / "song.mp3", None, LRC).view(position_s, 100)
-    words = view.lines[view.current_line]
+    sheet, _ = read_sheet(Song(tmp_path / "song.mp3", lyrics_text=LRC), None)
+    shown = view(sheet, position_s, 100, 1)
+    words = shown.lines[shown.current_line]
     assert "".join(words) == line
-    assert (words[view.words_sung - 1] if view.word_is_lit else None) == lit
+    assert (words[shown.words_sung - 1] if shown.word_is_lit else None) == lit
+
+
+def test_the_lyrics_can_be_nudged_and_the_next_song_starts_in_the_first_key_and_timing(
+    studio, start, clock_song
+):
+    machine = start(controls=KaraokeControls(key=-2))
+    machine.play(Song(clock_song, lyrics_text=LRC))
+    studio.play(machine, 0.5)
+    assert machine.status().song.lyrics.words_sung == 0
+    for request in (("nudge", "lyrics_delay_s", -1.4), ("nudge", "key", 5), ("nudge", "volume", -0.5)):
+        obey(machine, request)
+    assert machine.status().song.lyrics.words_sung == 2
+    machine.seek(1)
+    assert machine.controls == KaraokeControls(key=3, lyrics_delay_s=-1.4, volume=0.5)
+    machine.play(Song(clock_song))
+    assert machine.controls == KaraokeControls(key=-2, volume=0.5)
 
 
 def test_the_command_reads_lyrics_as_told_and_prints_a_shared_time_under_the_sung_line(
@@ -234,35 +398,3 @@ def test_the_command_reads_lyrics_as_told_and_prints_a_shared_time_under_the_sun
     options = ["--encoding", "koi8-r", "--language", "ru", "--method", "online-nmf"]
     result = CliRunner().invoke(main, ["karaoke", str(clock_song), *options], catch_exceptions=False)
     assert "\n  да\n    yes\n" in result.stderr
-
-
-def settle(sheet):
-    wait_until(lambda: sheet.tend() or sheet.view(0, None).timing_progress is None, "the aligner")
-    sheet.set_aside()
-
-
-def test_plain_lyrics_show_at_once_and_are_timed_in_a_low_priority_process(tmp_path):
-    demo = synthesise_song()
-    soundfile.write(tmp_path / "song.wav", demo.mix.T, demo.sample_rate)
-    (tmp_path / "song.txt").write_text("\n".join(line.text for line in demo.lyrics))
-    sheet = LyricSheet(tmp_path / "song.wav", tmp_path / "song.txt", "")
-    sheet.tend()
-    (aligner,) = multiprocessing.active_children()
-    assert os.getpriority(os.PRIO_PROCESS, aligner.pid) >= min(19, os.nice(0) + 19)
-    assert sheet.view(0, 24).lines[0] == (demo.lyrics[0].text,)
-
-    settle(sheet)
-    for line in demo.lyrics:
-        view = sheet.view((line.start_s + line.end_s) / 2, 24)
-        assert view.word_is_lit
-        assert "".join(view.lines[view.current_line]) == line.text
-    assert not multiprocessing.active_children()
-
-
-def test_lyrics_that_cannot_be_timed_still_show(clock_song):
-    clock_song.with_suffix(".txt").write_text("żółta łódź płynie cicho")
-    sheet = LyricSheet(clock_song, clock_song.with_suffix(".txt"), "")
-    settle(sheet)
-    view = sheet.view(5, 20)
-    assert view.lines == (("żółta łódź płynie cicho",),)
-    assert view.remark

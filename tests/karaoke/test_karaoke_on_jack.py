@@ -46,6 +46,8 @@ def test_every_key_works_on_the_real_screen(jack, song, tmp_path):
             ("sdddd", " 4.5 "),
             ("]]", " 120% "),
             ("....", " 40% "),
+            ("99990", " 70% "),
+            ("zxxxx", "0.3 s later"),
             ("b", "BYPASS"),
             (" ", "PAUSED"),
             ("n", "2 two"),
@@ -87,6 +89,7 @@ def test_a_killed_performance_is_playable_and_has_no_voice(jack, launch, song, s
         "online-nmf",
         "--strength",
         1,
+        "--keep-loudness",
         "--buffer-ms",
         1000,
     )

@@ -5,25 +5,16 @@ from typing import Any
 
 import click
 
-from streamsep.cli.lyrics_options import encoding_option, language_option
-from streamsep.cli.options import audio_track_option
-from streamsep.cli.realtime.options import read_options, session_options
-from streamsep.live.settings import KARAOKE_BUFFER_MS
+from streamsep.cli.realtime.options import karaoke_options, read_karaoke_options
 
 
 @click.command("karaoke")
 @click.argument("songs", metavar="SONG...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--lyrics", type=click.Path(path_type=Path), metavar="FILE", help="For the first song.")
-@language_option
-@encoding_option
-@audio_track_option
-@session_options(KARAOKE_BUFFER_MS)
+@karaoke_options
 def command(
     songs: tuple[Path, ...],
     lyrics: Path | None,
-    language: str | None,
-    encoding: str | None,
-    audio_track: int | None,
     seconds: float | None,
     stats_path: Path | None,
     plain: bool,
@@ -36,16 +27,13 @@ def command(
     """
     from streamsep.cli.realtime.running import run
     from streamsep.files.atomic import refuse_to_overwrite
-    from streamsep.karaoke.machine import Karaoke
-    from streamsep.karaoke.playlist import queue_songs
+    from streamsep.karaoke.playlist import Karaoke, queue_songs
 
     refused: list[str] = []
     queue = queue_songs(songs, refused.append)
     if stats_path:
         refuse_to_overwrite(stats_path, *songs, *queue, *([lyrics] if lyrics else []))
-    machine = Karaoke(
-        queue, lyrics, *read_options(options), audio_track=audio_track, language=language, encoding=encoding
-    )
+    machine = Karaoke(queue, lyrics, *read_karaoke_options(options))
     for line in refused:
         machine.report(line)
     run(machine, seconds, stats_path, plain)

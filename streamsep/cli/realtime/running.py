@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, Protocol
 
 import click
 
@@ -29,18 +29,26 @@ _TICK_S = 0.05
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
-def run(session: Session, seconds: float | None, stats_path: Path | None, plain: bool) -> None:
-    """Ctrl-C is the usual way to stop, so it counts as success."""
+class Face(Protocol):
+    def serve(self, session: Any, wait_s: float) -> bool:
+        """Wait up to `wait_s` for what the user wants, and do it. Returns whether to go on."""
+
+
+def run(
+    session: Session, seconds: float | None, stats_path: Path | None, plain: bool, face: Face | None = None
+) -> None:
+    """`face` stands in for the terminal. Ctrl-C is the usual way to stop, so it counts as success."""
     if stats_path and not stats_path.parent.is_dir():
         raise FileError(f"{stats_path}: its folder does not exist")
     lines = StatusLines()
     with _stop_signals_interrupt() as interrupted, ExitStack() as stack:
-        screen = stack.enter_context(ScreenLink()) if terminal_is_attached() and not plain else None
+        if face is None and terminal_is_attached() and not plain:
+            face = stack.enter_context(ScreenLink())
         stack.enter_context(_only_python_on_stderr())
         session.start()
         try:
             with suppress(KeyboardInterrupt):
-                _play(session, screen or lines, math.inf if seconds is None else seconds, interrupted)
+                _play(session, face or lines, math.inf if seconds is None else seconds, interrupted)
         finally:
             session.stop()
             if stats_path:
@@ -53,15 +61,13 @@ def run(session: Session, seconds: float | None, stats_path: Path | None, plain:
         raise click.exceptions.Exit(1)
 
 
-def _play(
-    session: Session, display: ScreenLink | StatusLines, seconds: float, interrupted: threading.Event
-) -> None:
+def _play(session: Session, face: Face, seconds: float, interrupted: threading.Event) -> None:
     """Time spent waiting for a lost device counts towards `seconds`, so that a script comes to an end."""
     gc.freeze()  # a full collection of everything imported so far would make a block late
     try:
         while session.elapsed_s < seconds and not interrupted.is_set():
             started_s = time.monotonic()
-            if not (session.keep_going() and display.serve(session, _TICK_S)):
+            if not (session.keep_going() and face.serve(session, _TICK_S)):
                 return
             if session.lost:
                 seconds -= time.monotonic() - started_s

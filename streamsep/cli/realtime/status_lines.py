@@ -41,7 +41,8 @@ class StatusLines:
 
     def _follow_song(self, song: SongStatus) -> None:
         lyrics = song.lyrics
-        self._say_if_new("song", f"Song {song.number} of {song.count}: {song.title}")
+        place = " {} of {}".format(*song.place) if song.place else ""
+        self._say_if_new("song", f"Song{place}: {song.title}")
         self._say_if_new("remark", lyrics.remark)
         words = lyrics.lines[lyrics.current_line] if lyrics.words_sung else ()
         under = (f"    {row}" for row in lyrics.current_translations)

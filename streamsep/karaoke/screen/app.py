@@ -20,6 +20,9 @@ class Screen(App[None]):
     CSS_PATH = "screen.tcss"
     TITLE = "streamsep"
     ENABLE_COMMAND_PALETTE = False
+    # In a small terminal, the style sheet gives up the other panels for the sake of the lyrics.
+    HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (64, "wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "tiny"), (10, "low"), (18, "middling"), (24, "tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("space", "switch('paused')", "Pause"),
         Binding("left", "seek(-5)", "-5 s"),
@@ -40,6 +43,10 @@ class Screen(App[None]):
         Binding("right_square_bracket", "nudge('microphone_level', 0.1)", show=False),
         Binding("comma", "nudge('reverb', -0.1)", show=False),
         Binding("full_stop", "nudge('reverb', 0.1)", show=False),
+        Binding("9", "nudge('volume', -0.1)", show=False),
+        Binding("0", "nudge('volume', 0.1)", show=False),
+        Binding("z", "nudge('lyrics_delay_s', -0.1)", show=False),
+        Binding("x", "nudge('lyrics_delay_s', 0.1)", show=False),
     ]
 
     def __init__(self, connection: Connection, status: Status) -> None:
@@ -59,10 +66,13 @@ class Screen(App[None]):
         yield Footer()
 
     def on_mount(self) -> None:
+        self.set_class(self.status.song is not None, "karaoke")
         self._ask("status")
         self.set_interval(1 / _FRAMES_PER_S, self._next_frame)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "nudge":
+            return hasattr(self.status.controls, str(parameters[0]))
         return action not in ("seek", "skip") or self.status.song is not None
 
     def action_nudge(self, control: str, step: float) -> None:

@@ -1,9 +1,11 @@
 """The plain panels: position, meters, faders and health."""
 
+import math
+
 from rich.text import Text
 from textual.widget import Widget
 
-from streamsep.live.settings import FADER_RANGES
+from streamsep.live.settings import FADER_RANGES, KaraokeControls
 from streamsep.live.status import Status
 from streamsep.live.wording import clock, health, peak_db, waiting
 from streamsep.text import printable
@@ -12,6 +14,7 @@ BLUE, GOLD, GREEN, RED, GREY, TRACK = "#61afef", "#ffc857", "#7ec97a", "#f0717a"
 
 _METER_FLOOR_DB = -60
 _HOT_DB = -1
+_MESSAGE_S = 10
 
 
 class Panel(Widget):
@@ -24,6 +27,13 @@ class Panel(Widget):
     def show(self, status: Status) -> None:
         self.status = status
         self.refresh()
+
+    def fader(self, keys: str, label: str, name: str, reading: str) -> Text:
+        low, high = FADER_RANGES[name]
+        travel = max(0, self.size.width - 22)
+        knob = round(min(1, (getattr(self.status.controls, name) - low) / (high - low)) * travel)
+        slider = Text.assemble(("─" * knob, TRACK), ("●", BLUE), ("─" * (travel - knob), TRACK))
+        return Text.assemble((keys, f"bold {GOLD}"), f" {label:12}", slider, f"{reading:>5}")
 
 
 def bar(fraction: float, width: int, colour: str) -> Text:
@@ -42,8 +52,8 @@ class Transport(Panel):
         ):
             if is_on:
                 badges.append(" ").append(f" {label} ", f"bold reverse {colour}")
-        if song:
-            badges.append(f"  song {song.number} of {song.count}", GREY)
+        if song and song.place:
+            badges.append("  song {} of {}".format(*song.place), GREY)
         title = printable(song.title) if song else "live"
         heading = Text.assemble(("streamsep  ", f"bold {BLUE}"), (title, "bold"))
         heading.truncate(max(1, width - len(badges)), overflow="ellipsis", pad=True)
@@ -69,6 +79,8 @@ class Meters(Panel):
             )
             reading = f"{round(level_db):4} dB" if level_db > _METER_FLOOR_DB else ""
             rows.append(Text.assemble(f"{name.capitalize():7}", meter, (reading, GREY)))
+        if isinstance(controls := self.status.controls, KaraokeControls):
+            rows.append(self.fader("9 0", "Volume", "volume", f"{controls.volume:.0%}"))
         return Text("\n").join(rows)
 
 
@@ -78,26 +90,23 @@ class Faders(Panel):
     def render(self) -> Text:
         controls = self.status.controls
         rows = [
-            self._fader("↓ ↑", "Guide vocal", "vocal_level", f"{controls.vocal_level:.0%}"),
-            self._fader("s d", "Strength", "strength", f"{controls.strength:g}"),
-            self._fader("- +", "Key", "key", f"{controls.key:+g}" if controls.key else "0"),
+            self.fader("↓ ↑", "Guide vocal", "vocal_level", f"{controls.vocal_level:.0%}"),
+            self.fader("s d", "Strength", "strength", f"{controls.strength:g}"),
+            self.fader("- +", "Key", "key", f"{controls.key:+g}" if controls.key else "0"),
         ]
         if "mic" in self.status.peaks:
-            rows.append(self._fader("[ ]", "Mic", "microphone_level", f"{controls.microphone_level:.0%}"))
-            rows.append(self._fader(", .", "Reverb", "reverb", f"{controls.reverb:.0%}"))
+            rows.append(self.fader("[ ]", "Mic", "microphone_level", f"{controls.microphone_level:.0%}"))
+            rows.append(self.fader(", .", "Reverb", "reverb", f"{controls.reverb:.0%}"))
         else:
             rows.append(Text("    --mic DEV adds a microphone", GREY))
         return Text("\n").join(rows)
 
-    def _fader(self, keys: str, label: str, name: str, reading: str) -> Text:
-        low, high = FADER_RANGES[name]
-        travel = max(0, self.size.width - 22)
-        knob = round(min(1, (getattr(self.status.controls, name) - low) / (high - low)) * travel)
-        slider = Text.assemble(("─" * knob, TRACK), ("●", BLUE), ("─" * (travel - knob), TRACK))
-        return Text.assemble((keys, f"bold {GOLD}"), f" {label:12}", slider, f"{reading:>5}")
-
 
 class Health(Panel):
+    def __init__(self, status: Status) -> None:
+        super().__init__(status)
+        self._first_seen_s: dict[str, float] = {}
+
     def render(self) -> Text:
         stats = self.status.stats
         line = Text(
@@ -105,16 +114,21 @@ class Health(Panel):
         )
         if stats.last_failure:
             line.append(f"  failed: {printable(stats.last_failure)}", RED)
-        return Text("\n").join([line, *_latest_message(self.status)])
+        return Text("\n").join([line, *self._latest_message()])
 
     def show(self, status: Status) -> None:
-        self.styles.height = 1 + len(_latest_message(status))
         super().show(status)
+        self.styles.height = 1 + len(self._latest_message())
 
+    def _latest_message(self) -> list[Text]:
+        """There is room for one row, so the gravest kind wins."""
+        if self.status.lost:
+            return [Text(printable(waiting(self.status.lost)), f"bold {RED}")]
+        problems, notes = self._current(self.status.problems), self._current(self.status.notes)
+        lines, colour = (problems, RED) if problems else (notes, GOLD)
+        return [Text(printable(line), colour) for line in lines[-1:]]
 
-def _latest_message(status: Status) -> list[Text]:
-    """There is room for one row, so the gravest kind wins."""
-    if status.lost:
-        return [Text(printable(waiting(status.lost)), f"bold {RED}")]
-    lines, colour = (status.problems, RED) if status.problems else (status.notes, GOLD)
-    return [Text(printable(line), colour) for line in lines[-1:]]
+    def _current(self, lines: tuple[str, ...]) -> list[str]:
+        """In karaoke, a message is about one song among many, so it goes away."""
+        now_s, lasts_s = self.status.elapsed_s, _MESSAGE_S if self.status.song else math.inf
+        return [line for line in lines if now_s - self._first_seen_s.setdefault(line, now_s) < lasts_s]
