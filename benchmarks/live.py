@@ -1,9 +1,9 @@
-"""Late blocks and dropouts on a real-time JACK dummy server, the start of `karaoke`, and an hour of drift.
+"""Late blocks and dropouts on a real-time JACK dummy server, karaoke's start and seeks, and clock drift.
 
 JACK counts dropouts for the whole server, and the machine causes some whatever runs. So during each run, a
 second server runs a control: one client, in C, that only copies its input.
 
-Needs a quiet machine, and the right to real-time priority. Takes about 15 minutes.
+Needs a quiet machine, and the right to real-time priority. Takes about 17 minutes.
 """
 
 import argparse
@@ -20,14 +20,16 @@ import jack
 import numpy as np
 
 from benchmarks.live_drift import simulate
-from benchmarks.live_rig import SAMPLE_RATE, JackDevice, JackServer, Source, Terminal, wait_until
+from benchmarks.live_rig import PERIOD, SAMPLE_RATE, JackDevice, JackServer, Source, Terminal, wait_until
 from benchmarks.material import song
 from streamsep.demo.song import synthesise_song
 from streamsep.files.writing import write_audio
 
 STREAMSEP = (sys.executable, "-m", "streamsep")
-# Guide vocal, strength, key, microphone and seeking, each there and back. The key never rests at 0.
-KEYS = ("\x1b[A", "d", "+", "]", "\x1b[D", "\x1b[B", "s", "-", "[", "\x1b[C")
+LEFT, RIGHT = "\x1b[D", "\x1b[C"
+# Guide vocal, strength, key, microphone, volume and seeking, each there and back.
+KEYS = ("\x1b[A", "d", "+", "]", "9", LEFT, "\x1b[B", "s", "-", "[", "0", RIGHT)
+SEEK_STEP_S, SEEKS, SEEK_FROM_S = 5, 10, 180
 KEY_EVERY_S = 2.0
 BRIDGE_SETTLED_S = 50
 
@@ -91,13 +93,13 @@ def run_program(server, control, seconds, busy_ms):
 
 
 def run_karaoke(server, control, seconds):
-    """Each song in the queue has plain lyrics, so each is aligned afresh while it plays."""
+    """Each song in the queue has plain lyrics and bytes of its own, so each has to be prepared."""
     demo = synthesise_song()
     with tempfile.TemporaryDirectory() as folder, Source(server, "source", demo.vocals[:1], loop=True):
-        path = Path(folder) / "demo.mp3"
-        write_audio(path, demo.mix, demo.sample_rate)
-        path.with_suffix(".txt").write_text("\n".join(line.text for line in demo.lyrics))
-        queue = [path] * (2 + int(2 * seconds * demo.sample_rate / demo.mix.shape[1]))
+        for number in range(4 + int(seconds * demo.sample_rate / demo.mix.shape[1])):
+            path = Path(folder) / f"{number}.mp3"
+            write_audio(path, demo.mix * 0.99**number, demo.sample_rate)
+            path.with_suffix(".txt").write_text("\n".join(line.text for line in demo.lyrics))
         everything = [
             "--key",
             "2",
@@ -108,7 +110,7 @@ def run_karaoke(server, control, seconds):
             "--record",
             path.with_name("take.wav"),
         ]
-        return run(server, control, [*STREAMSEP, "karaoke", *queue, *everything], seconds, "dropouts", KEYS)
+        return run(server, control, [*STREAMSEP, "karaoke", folder, *everything], seconds, "dropouts", KEYS)
 
 
 def seconds_to_first_sound(server, path):
@@ -121,14 +123,53 @@ def seconds_to_first_sound(server, path):
         return np.flatnonzero(ear.heard()[0])[0] / SAMPLE_RATE
 
 
-def print_start_and_drift(server, drift_s):
+def seek_times_s(server, path):
+    """From each press of the key to the new place's sound at the output, with a key change, which adds delay.
+
+    The left side has music throughout. The right has it only in every other stretch of one seek's length, so
+    a jump of that length from the start of one turns it on or off.
+    """
+    command = [*STREAMSEP, "karaoke", path, "--output", "ear", "--key", "2", "--vocal-level", "1"]
+    with JackDevice(server, "ear", hears=2) as ear, Terminal(command, server.environment) as terminal:
+
+        def is_on(sound):
+            left, right = np.abs(sound[:, : sound.shape[1] // PERIOD * PERIOD]).reshape(2, -1, PERIOD).max(2)
+            return right > left / 10 + 1e-4
+
+        terminal.wait_for("0:01")
+        terminal.press(RIGHT * (SEEK_FROM_S // SEEK_STEP_S))
+        terminal.wait_for("3:0")
+        for _ in range(SEEKS):
+            # From the start of a silent stretch, to the same place in a sounding one.
+            wait_until(lambda: is_on(ear.latest(0.1)).all(), "a sounding stretch")
+            wait_until(lambda: not is_on(ear.latest(0.1)).any(), "a silent stretch")
+            ear.forget()
+            terminal.press(RIGHT)
+            wait_until(lambda: ear.heard_s > 2, "the seek")
+            yield np.flatnonzero(is_on(ear.heard()))[0] * PERIOD / SAMPLE_RATE
+
+
+def print_seeks(server):
+    music = song(SEEK_FROM_S + 3 * SEEK_STEP_S * (SEEKS + 1))
+    music[1] *= np.arange(music.shape[1]) // (SEEK_STEP_S * SAMPLE_RATE) % 2 == 0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "song.mp3"
-        write_audio(path, song(30), SAMPLE_RATE)
-        start_s = statistics.median(seconds_to_first_sound(server, path) for _ in range(3))
+        write_audio(path, music, SAMPLE_RATE)
+        times_s = list(seek_times_s(server, path))
+    print(
+        f"| `karaoke`, from the key to the sound of the new place, in {SEEKS} seeks "
+        f"| median {statistics.median(times_s):.2f} s, longest {max(times_s):.2f} s |"
+    )
+
+
+def print_start_and_drift(server, drift_s):
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder) / f"{number}.mp3" for number in range(3)]
+        for number, path in enumerate(paths):  # no two alike, so that none is in the cache
+            write_audio(path, song(30 + number), SAMPLE_RATE)
+        start_s = statistics.median(seconds_to_first_sound(server, path) for path in paths)
     drift = simulate(48000, 44100, 200, drift_s, blocks=(256, 512))
     settled_ms = drift.delays_ms[drift.times_s > BRIDGE_SETTLED_S]
-    print("\n| measure | figure |\n|---|---|")
     print(f"| `karaoke`, from the command to the first sound, median of 3 | {start_s:.2f} s |")
     print(
         f"| microphone delay from {BRIDGE_SETTLED_S} to {drift_s:g} s, simulated clocks 200 ppm apart "
@@ -141,7 +182,7 @@ def main():
     parser.add_argument(
         "--seconds", type=float, default=600, help="of karaoke; the other runs take 60 at most"
     )
-    parser.add_argument("--only", choices=("live", "program", "karaoke", "start"))
+    parser.add_argument("--only", choices=("live", "program", "karaoke", "seek", "start"))
     options = parser.parse_args()
     seconds, short_s = options.seconds, min(options.seconds, 60)
     runs = (
@@ -167,8 +208,11 @@ def main():
                 stats = function(server, control, *arguments)
                 counts = " | ".join(str(stats[key]) for key in ("blocks", "late_blocks", "xruns", "control"))
                 print(f"| {label} | {counts} | {stats['load']:.1%} |", flush=True)
-    if options.only in (None, "start"):
-        with JackServer() as server:  # libjack serves one server at a time, so the control's has to go first
+    print("\n| measure | figure |\n|---|---|")
+    with JackServer() as server:  # libjack serves one server at a time, so the control's has to go first
+        if options.only in (None, "karaoke", "seek"):
+            print_seeks(server)
+        if options.only in (None, "start"):
             print_start_and_drift(server, max(6 * seconds, 2 * BRIDGE_SETTLED_S))
 
 

@@ -16,7 +16,7 @@ from streamsep.lyrics.lrc import format_lrc
 
 FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 FONT_PIXELS, CELL_WIDTH, CELL_HEIGHT = 20, 12, 23
-RESTART_S = 0.2  # from the key to the song's first sample at the output
+RESTART_S = 0.3  # from the key to the song's first sample at the output
 BACKGROUND, FOREGROUND = "#14161c", "#d7dae0"
 
 
