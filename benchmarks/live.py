@@ -123,35 +123,36 @@ def seconds_to_first_sound(server, path):
         return np.flatnonzero(ear.heard()[0])[0] / SAMPLE_RATE
 
 
+def blocks_on(sound, side):
+    """Which blocks of stereo `sound` have music on that side alone."""
+    peaks = np.abs(sound).reshape(2, -1, PERIOD).max(axis=2)
+    return peaks[side] > 10 * peaks[1 - side] + 1e-4
+
+
 def seek_times_s(server, path):
     """From each press of the key to the new place's sound at the output, with a key change, which adds delay.
 
-    The left side has music throughout. The right has it only in every other stretch of one seek's length, so
-    a jump of that length from the start of one turns it on or off.
+    The song changes sides after every stretch of one seek's length. Each seek leaves the right side's stretch
+    at its start, so the left side's sound marks the arrival.
     """
     command = [*STREAMSEP, "karaoke", path, "--output", "ear", "--key", "2", "--vocal-level", "1"]
     with JackDevice(server, "ear", hears=2) as ear, Terminal(command, server.environment) as terminal:
-
-        def is_on(sound):
-            left, right = np.abs(sound[:, : sound.shape[1] // PERIOD * PERIOD]).reshape(2, -1, PERIOD).max(2)
-            return right > left / 10 + 1e-4
-
-        terminal.wait_for("0:01")
+        terminal.wait_for("dropouts")
+        wait_until(lambda: ear.latest(0.1).any(), "the first sound")
         terminal.press(RIGHT * (SEEK_FROM_S // SEEK_STEP_S))
         terminal.wait_for("3:0")
         for _ in range(SEEKS):
-            # From the start of a silent stretch, to the same place in a sounding one.
-            wait_until(lambda: is_on(ear.latest(0.1)).all(), "a sounding stretch")
-            wait_until(lambda: not is_on(ear.latest(0.1)).any(), "a silent stretch")
+            wait_until(lambda: blocks_on(ear.latest(0.1), 0).all(), "the left side")
+            wait_until(lambda: blocks_on(ear.latest(0.1), 1).all(), "the right side")
             ear.forget()
             terminal.press(RIGHT)
-            wait_until(lambda: ear.heard_s > 2, "the seek")
-            yield np.flatnonzero(is_on(ear.heard()))[0] * PERIOD / SAMPLE_RATE
+            wait_until(lambda: blocks_on(ear.latest(0.1), 0).all(), "the seek")
+            yield blocks_on(ear.heard(), 0).argmax() * PERIOD / SAMPLE_RATE
 
 
 def print_seeks(server):
     music = song(SEEK_FROM_S + 3 * SEEK_STEP_S * (SEEKS + 1))
-    music[1] *= np.arange(music.shape[1]) // (SEEK_STEP_S * SAMPLE_RATE) % 2 == 0
+    music *= np.arange(music.shape[1]) // (SEEK_STEP_S * SAMPLE_RATE) % 2 == np.array([[0], [1]])
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "song.mp3"
         write_audio(path, music, SAMPLE_RATE)

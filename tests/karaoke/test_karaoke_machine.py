@@ -35,13 +35,12 @@ def write_tone(path, pitch_hz, seconds, rate=RATE, channels=1, peak=0.2):
 
 
 @pytest.fixture
-def start(studio, monkeypatch):
+def start(running, monkeypatch):
     """Starts a queue of paths, or with none, the bare machine. Nothing is prepared.
 
     Unless told otherwise, the voice and the loudness are kept, so that what is heard is exactly the file.
     """
     monkeypatch.setattr(Preparer, "start", lambda self: None)
-    machines = []
 
     def start(*paths, controls=None, audio_track=None, keep_loudness=True, method="online-nmf", **setup):
         settings = (
@@ -49,14 +48,9 @@ def start(studio, monkeypatch):
             controls or KaraokeControls(vocal_level=1),
             SongOptions(audio_track=audio_track, keep_loudness=keep_loudness),
         )
-        machine = Karaoke(paths, None, *settings) if paths else Machine(*settings)
-        machine.start()
-        machines.append(machine)
-        return machine
+        return running(Karaoke(paths, None, *settings) if paths else Machine(*settings))
 
-    yield start
-    for machine in machines:
-        machine.stop()
+    return start
 
 
 @pytest.fixture

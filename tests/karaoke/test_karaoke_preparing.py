@@ -41,21 +41,6 @@ def verse(demo, tmp_path):
     return tmp_path / "verse.wav"
 
 
-@pytest.fixture
-def running(studio):
-    machines = []
-
-    def running(machine):
-        machine.start()
-        machines.append(machine)
-        return machine
-
-    yield running
-    for machine in machines:
-        machine.stop()
-    assert not multiprocessing.active_children()
-
-
 def ignore(progress):
     pass
 
@@ -90,6 +75,7 @@ def test_a_song_is_ready_at_its_turn_and_a_copy_needs_no_work(running, demo, tmp
     again.play(replace(song, path=shutil.copy(song.path, tmp_path / "copy.wav")))
     wait_until(lambda: again.keep_going() and not again.sheet.is_being_timed, "the cache")
     assert again.sheet == replace(sheet, title="copy")
+    assert not multiprocessing.active_children()
 
 
 def test_plain_lyrics_show_at_once_and_the_queue_is_prepared_in_order(running, clock_song, monkeypatch):
