@@ -50,9 +50,8 @@ class Player:
 
     def warm_up(self) -> None:
         """Load or compile every kernel, so that no song has to."""
-        list(
-            separated_promptly([np.zeros((2, _PIECE_SAMPLES), np.float32)], self.sample_rate, 2, self.method)
-        )
+        silence = np.zeros((2, _PIECE_SAMPLES), np.float32)
+        list(separated_promptly([silence], self.sample_rate, 2, self.method))
 
     def cue(self, record: Record | None, start_s: float = 0.0) -> "Deck":
         """Without a record, there is silence."""
@@ -121,7 +120,7 @@ class Deck:
         try:
             with ExitStack() as stack:
                 if record.gain is None:
-                    record.gain = evening_gain(record.path, player.options)
+                    record.gain = evening_gain(record.path, player.options, self._check_ejection)
                 with player.opening:
                     self._check_ejection()
                     reader = stack.enter_context(

@@ -1,6 +1,6 @@
 """A song's sound as it is played: in stereo at most, at the device's rate, and as loud as any other song."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,8 +23,8 @@ _MEASURED_S = 600.0
 _PIECE_SAMPLES = 8192  # short, so that no step keeps Python's lock from the worker for long
 
 
-def evening_gain(path: Path, options: SongOptions) -> float:
-    """Unless the song's loudness is in the cache, this decodes it. Raises FileError."""
+def evening_gain(path: Path, options: SongOptions, tick: Callable[[], object] = lambda: None) -> float:
+    """Decodes the song, unless its loudness is in the cache. Raises FileError, or what `tick` raises."""
     if options.keep_loudness:
         return 1.0
     entry = Entry(path, "loudness", options.audio_track)
@@ -33,7 +33,7 @@ def evening_gain(path: Path, options: SongOptions) -> float:
             pass
         case _:
             with open_audio(path, duration_s=_MEASURED_S, audio_track=options.audio_track) as reader:
-                lufs = integrated_lufs(_as_far_as_readable(reader), reader.sample_rate)
+                lufs = integrated_lufs(_as_far_as_readable(reader, tick), reader.sample_rate)
             with suppress(FileError):  # preparing the song tells the user of a cache that cannot be written
                 entry.write({"lufs": lufs})
     return 1.0 if lufs is None else 10 ** (min(TARGET_LUFS - lufs, _LARGEST_BOOST_DB) / 20)
@@ -54,6 +54,8 @@ def _folded(reader: AudioReader) -> Iterator[Floats]:
             yield to_stereo(silence_bad_samples(block[:, start : start + _PIECE_SAMPLES]), speakers)
 
 
-def _as_far_as_readable(reader: AudioReader) -> Iterator[Floats]:
+def _as_far_as_readable(reader: AudioReader, tick: Callable[[], object]) -> Iterator[Floats]:
     with suppress(FileError):  # it is reported once the song has played that far
-        yield from _folded(reader)
+        for piece in _folded(reader):
+            tick()
+            yield piece

@@ -8,15 +8,18 @@ from streamsep.dsp.queue import SampleQueue
 from streamsep.dsp.stft import RollingIstft, RollingStft
 from streamsep.dsp.suppression import Suppressor
 from streamsep.karaoke.player import Player
-from streamsep.live.exchange import Exchange
+from streamsep.live.tape import Tape
 from streamsep.strength import MAX_STRENGTH
 
 
 class SongSplitter:
-    """Only the strength is left to apply: here, and not ahead, so that its fader answers at once."""
+    """Only the strength is left to apply: here, and not ahead, so that its fader answers at once.
 
-    def __init__(self, player: Player, channels: int, strength: float, exchange: Exchange) -> None:
-        self._player, self._exchange, self._channels = player, exchange, channels
+    The end of the exchange's `wet` tape tells which samples of the session are being processed.
+    """
+
+    def __init__(self, player: Player, channels: int, strength: float, wet: Tape) -> None:
+        self._player, self._wet, self._channels = player, wet, channels
         framing = engine_framing(player.sample_rate)
         self.latency_samples = framing.window_samples - 1
         self._analysis, self._synthesis = RollingStft(framing, 2 * channels), RollingIstft(framing, channels)
@@ -29,7 +32,7 @@ class SongSplitter:
     def split(self, block: Floats, strength: float) -> Stems:
         # `block` has had the exchange's own fade after a pause, so it would not match the voice.
         samples = block.shape[1]
-        mix, vocals, _ = self._player.played(self._exchange.wet.end, samples)
+        mix, vocals, _ = self._player.played(self._wet.end, samples)
         if self._channels == 1:
             mix, vocals = mix.mean(axis=0, keepdims=True), vocals.mean(axis=0, keepdims=True)
         self._delayed_mix.push(mix)
@@ -43,4 +46,4 @@ class SongSplitter:
         return Stems(vocals, self._delayed_mix.pop(samples) - vocals)
 
     def pitch_hz(self, samples_ago: int) -> float:
-        return float(self._player.played(self._exchange.wet.end - samples_ago, 1).pitch_hz[0, 0])
+        return float(self._player.played(self._wet.end - samples_ago, 1).pitch_hz[0, 0])

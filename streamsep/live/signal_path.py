@@ -13,6 +13,7 @@ from streamsep.live.handoff import Handoff
 from streamsep.live.microphone import Microphone
 from streamsep.live.processor import LiveSplitter, MusicProcessor, Splitter
 from streamsep.live.settings import Controls, Setup
+from streamsep.live.tape import Tape
 
 _METER_S = 0.1
 
@@ -20,7 +21,7 @@ _METER_S = 0.1
 class SignalPath:
     """Knows no devices or threads: a callback in C drives `exchange`, and a worker calls `work`.
 
-    `make_splitter` gives what stands in for the live engine, if anything does.
+    `make_splitter` takes the tape that the results go to, and gives what stands in for the live engine.
     """
 
     def __init__(
@@ -29,12 +30,12 @@ class SignalPath:
         controls: Controls,
         sample_rate: int,
         channels: int,
-        make_splitter: Callable[[Exchange], Splitter] | None = None,
+        make_splitter: Callable[[Tape], Splitter] | None = None,
     ) -> None:
         self._controls, self._sample_rate = controls, sample_rate
         self.exchange = Exchange(sample_rate, setup.buffer_ms / 1000, setup.block_size)
         if make_splitter:
-            splitter = make_splitter(self.exchange)
+            splitter = make_splitter(self.exchange.wet)
         else:
             splitter = LiveSplitter(sample_rate, channels, setup.method, controls.strength)
         self._processor = MusicProcessor(splitter, setup, controls, sample_rate, channels)

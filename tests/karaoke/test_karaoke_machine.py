@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import threading
 
 import numpy as np
 import pytest
@@ -292,6 +293,21 @@ def test_songs_18_db_apart_play_equally_loud_at_the_volume_that_is_set(studio, s
         levels_db.append(level_db(studio.play(machine, 0.4)[:, -4096:]))
     # At this pitch, a sine on both sides measures 3 dB more in LUFS than each side's power.
     assert levels_db == pytest.approx([-21, -21, -27], abs=0.2)
+
+
+def test_a_song_that_is_skipped_is_measured_no_further(start, clock_song, monkeypatch):
+    skipped, measured = threading.Event(), []
+
+    def measure(blocks, sample_rate):
+        skipped.wait()
+        measured.extend(blocks)
+
+    monkeypatch.setattr("streamsep.karaoke.sound.integrated_lufs", measure)
+    machine = start(clock_song, keep_loudness=False)
+    machine.skip(1)
+    skipped.set()
+    machine.stop()
+    assert measured == []
 
 
 def test_the_recording_is_what_was_played(studio, start, clock_song, tmp_path):
