@@ -138,6 +138,12 @@ class Refiner(nn.Module):
         return Prediction(*(part.flip(0) for part in prediction))
 
     @torch.no_grad()
+    def shift_masks(self, logit: float) -> None:
+        """Lean both passes toward the voice, or, below 0, toward the backing."""
+        for sweep in (self.causal, self.backward):
+            sweep.decode.bias[: 2 * CELLS_PER_BAND] += logit
+
+    @torch.no_grad()
     def start_backward_from_causal(self) -> None:
         """Make the backward pass begin close to the causal result, so that it has only to improve on it."""
         for name in ("pitch", "expand", "decode"):

@@ -1,5 +1,6 @@
 """Train the refiner of the `hybrid` method: python -m training.train --help"""
 
+import copy
 import tomllib
 from pathlib import Path
 from typing import BinaryIO
@@ -92,6 +93,7 @@ _FOLDERS = {"multiple": True, "callback": _sources, "metavar": "DIR[=WEIGHT]"}
 @click.option("--offline-steps", default=2_000, help="Steps after those, for the backward pass.")
 @click.option("--start-from", type=Path, help="A weights file to fine-tune.")
 @click.option("--learning-rate", default=3e-3, help="At its peak.")
+@click.option("--mask-shift", default=0.0, help="Added to the logit of every mask in refiner.npz.")
 @click.option("--seed", default=0)
 @click.option("--threads", default=1, help="Threads for the network.")
 @click.option("--workers", default=1, help="Processes that mix clips.")
@@ -117,6 +119,7 @@ def train(
     offline_steps: int,
     start_from: Path | None,
     learning_rate: float,
+    mask_shift: float,
     seed: int,
     threads: int,
     workers: int,
@@ -149,6 +152,7 @@ def train(
         if step == causal_steps:
             if weights_path.exists():
                 load_weights(model, weights_path)
+                model.shift_masks(-mask_shift)
             model.start_backward_from_causal()
             best_sdr_db = -torch.inf
         batch, memory = streams.next_batch(step, plan.batch, plan.frames)
@@ -170,7 +174,9 @@ def train(
             click.echo(f"step {done}: validation SDR {sdr_db:.2f} dB", err=True)
             if sdr_db > best_sdr_db:
                 best_sdr_db = sdr_db
-                save_weights(model, weights_path)
+                shifted = copy.deepcopy(model)
+                shifted.shift_masks(mask_shift)
+                save_weights(shifted, weights_path)
         if done % 50 == 0 or plan.ends_stage:
             click.echo(f"step {done}: loss {sum(losses) / len(losses):.3f}", err=True)
             losses.clear()

@@ -84,7 +84,7 @@ def test_a_resumed_run_ends_with_the_same_weights(folders, tmp_path, monkeypatch
     monkeypatch.setattr("training.schedule.CAUSAL_BATCH", (2, 8))
     monkeypatch.setattr("training.schedule.OFFLINE_BATCH", (2, 8))
 
-    def run(name, offline_steps):
+    def run(name, offline_steps, *extra):
         options = [
             "--voices",
             folders / "voices",
@@ -102,6 +102,7 @@ def test_a_resumed_run_ends_with_the_same_weights(folders, tmp_path, monkeypatch
             0,
             "--validation-clips",
             2,
+            *extra,
         ]
         result = CliRunner().invoke(train.main, [str(option) for option in options], catch_exceptions=False)
         assert result.exit_code == 0, result.output
@@ -111,6 +112,10 @@ def test_a_resumed_run_ends_with_the_same_weights(folders, tmp_path, monkeypatch
     np.testing.assert_equal(resumed, unbroken)
     np.testing.assert_array_equal(resumed["causal.decode.weight"], halfway["causal.decode.weight"])
     assert not np.array_equal(resumed["backward.decode.weight"], resumed["causal.decode.weight"])
+
+    shifted = run("shifted", 2, "--mask-shift", -0.5)
+    for name in ("causal.decode.bias", "backward.decode.bias"):
+        np.testing.assert_allclose(shifted[name] - unbroken[name], [-0.5] * 16 + [0] * 48, atol=1e-3)
 
 
 def test_a_missing_folder_gets_one_line(tmp_path):
