@@ -29,7 +29,7 @@ SONGS = {
     "While I Play": (None, "#8a3a1f", "#ffd98a", "#40201a"),
     "You Can Sing It": (None, "#1f5a8a", "#ffc4d6", "#14284a"),
 }
-MOMENT_S = 9.0
+MOMENT_S = 8.6
 PHONE_GAP_PIXELS = 60
 
 
@@ -60,8 +60,8 @@ def position_s(phone):
     return clock["position_s"] + time.perf_counter() - clock["at_s"] if clock["is_running"] else 0.0
 
 
-def photograph(page):
-    return Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+def photograph(page, **options):
+    return Image.open(io.BytesIO(page.screenshot(**options))).convert("RGB")
 
 
 def side_by_side(images):
@@ -74,14 +74,9 @@ def side_by_side(images):
 
 def take_pictures(party, browser, microphone, demo):
     stage = open_page(browser, party.stage, **TELEVISION)
-    remote = open_page(browser, party.host, **PHONE, device_scale_factor=2)
     with Phone(party.host, page="stage") as host:
         host.ask("pause", is_paused=True)
-        remote.get_by_label("Add Morning Light").tap()
-        remote.get_by_label("Your name").fill(SONGS["Morning Light"][0])
-        remote.get_by_text("Save").tap()
-        host.wait_for(phase="calling")
-        for title, (singer, *_) in list(SONGS.items())[1:]:
+        for title, (singer, *_) in SONGS.items():
             if singer:
                 host.add(title, singer)
         host.wait_for(readiness=1)
@@ -90,13 +85,21 @@ def take_pictures(party, browser, microphone, demo):
         wait_until(lambda: position_s(host) > 1, "the song")
         microphone.play(demo.vocals[:1, round(position_s(host) * demo.sample_rate) :])
         wait_until(lambda: position_s(host) > MOMENT_S, "the second line")
-        pictures, tabs = {"stage": photograph(stage)}, []
+        pictures = {"stage": photograph(stage)}
+        stage.wait_for_selector("#score")
+        pictures["score"] = photograph(stage, animations="disabled")
+        stage.close()
+
+        remote, tabs = open_page(browser, party.host, **PHONE, device_scale_factor=2), []
+        remote.get_by_label("Add Morning Light").tap()
+        remote.get_by_label("Your name").fill("The Hosts")
+        remote.get_by_text("Save").tap()
+        host.ask("set", control="key", value=-2)
+        wait_until(lambda: position_s(host) > 5, "the second song")
         for tab in ("songs", "queue", "sound"):
             remote.tap(f"[data-tab={tab}]")
             tabs.append(photograph(remote))
-        stage.wait_for_selector("#score")
-        stage.wait_for_function("() => !document.getAnimations().length")
-        return pictures | {"score": photograph(stage), "remote": side_by_side(tabs)}
+        return pictures | {"remote": side_by_side(tabs)}
 
 
 def main():

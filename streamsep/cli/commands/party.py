@@ -59,7 +59,7 @@ def command(
             encoding=song_options.encoding,
             opener=opener,
         )
-        sources = [opener.path] if opener else [path.resolve() for path in folders]
+        sources = [opener.path] if opener else [path.parent.resolve() / path.name for path in folders]
         link = stack.enter_context(PartyLink(machine, plan, sources))
         print_addresses(plan.access)
         if not no_browser:

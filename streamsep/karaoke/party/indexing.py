@@ -5,7 +5,7 @@ import re
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from streamsep.karaoke.party.library import Library, Track, track_id
 from streamsep.text import printable
 
 _LONGEST_NAME = 200
+_MOST_REMARKS = 10
 _SAVE_EVERY_S = 0.5
 _SHORTEST_REST_S = 30
 _REST_PER_SCAN = 20  # so that a large library takes a twentieth of a core
@@ -39,16 +40,15 @@ def keep_indexing(connection: Connection, folder: Path, sources: Sequence[Path])
     while True:
         started_s = time.monotonic()
         try:
-            library = Library(folder)
-            connection.send(update_index(library, sources))
-            library.close()
+            with closing(Library(folder)) as library:
+                connection.send(update_index(library, sources))
         except (FileError, sqlite3.Error) as error:
             connection.send([f"The songs cannot be indexed: {error}"])
         time.sleep(max(_SHORTEST_REST_S, _REST_PER_SCAN * (time.monotonic() - started_s)))
 
 
 def update_index(library: Library, sources: Sequence[Path]) -> list[str]:
-    """Returns a line for each thing that was left out."""
+    """Returns lines that tell what was left out."""
     known, present = library.stamps(), set()
     remarks: list[str] = []
     news: list[tuple[Track, str]] = []
@@ -66,6 +66,8 @@ def update_index(library: Library, sources: Sequence[Path]) -> list[str]:
             news, saved_s = [], time.monotonic()
     library.put(news)
     library.drop(known.keys() - present)
+    if len(remarks) > _MOST_REMARKS:
+        remarks[_MOST_REMARKS:] = [f"{len(remarks) - _MOST_REMARKS} more were left out of the library."]
     return remarks if present else [*remarks, f"No songs were found in {', '.join(map(str, sources))}"]
 
 

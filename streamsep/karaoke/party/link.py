@@ -14,7 +14,7 @@ from streamsep.karaoke.party.indexing import keep_indexing
 from streamsep.karaoke.party.messages import Order, Plan, Report
 from streamsep.karaoke.song import Sheet, Song
 
-_SERVER_NICENESS, _INDEXER_NICENESS = 5, 19
+_SERVER_NICENESS, _INDEXER_NICENESS = 5, 10
 _CLOSING_S = 3.0
 
 

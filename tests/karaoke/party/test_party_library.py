@@ -99,7 +99,12 @@ def test_only_new_and_changed_files_are_read_again(library, tmp_path, monkeypatc
 
 def test_a_folder_without_songs_is_reported(library, tmp_path):
     (music := tmp_path / "music").mkdir()
-    assert update_index(library, [music]) == [f"No songs were found in {music}"]
+    for number in range(13):
+        (music / f"{number}.mp3").touch()
+    assert update_index(library, [music])[10:] == [
+        "3 more were left out of the library.",
+        f"No songs were found in {music}",
+    ]
 
 
 def test_the_same_music_has_the_same_folder(tmp_path, monkeypatch):

@@ -89,7 +89,7 @@ def test_a_guest_finds_a_song_sings_it_and_is_scored(jack, visit, tmp_path):
     with (
         JackDevice(jack, "singer", plays=1) as microphone,
         Party(jack.environment, tmp_path, "--lan", "--mic", "singer") as party,
-        Phone(party.host) as host,
+        Phone(party.host, page="stage") as host,
     ):
         microphone.play(drone[None], loop=True)
         stage, remote = visit(party.stage), visit(party.guest)
@@ -104,14 +104,19 @@ def test_a_guest_finds_a_song_sings_it_and_is_scored(jack, visit, tmp_path):
         host.wait_for(readiness=1)
         host.ask("hurry")  # it starts, and stays paused at 0:00
 
-        expect(stage.locator("#credits")).to_have_text(f"{MARKUP} · sung by <b>Alto</b>")
+        expect(stage.locator("#credits")).to_have_text(f"<b>Alto</b> · {MARKUP}")
         expect(stage.locator(".line[data-turn=now]")).to_have_text("Morning light on silver sea")
         expect(stage.locator("#count-in .lit")).to_have_count(3)
         expect(stage.locator("#cover img")).to_be_visible()
-        wait_for_colour(stage, 255, 255, 255)
+        wait_for_colour(stage, 207, 198, 232)  # a coming note
         assert wipes(stage) == [0] * 5
         host.ask("pause", is_paused=False)
-        wait_for_colour(stage, 255, 107, 157)
+        wait_until(lambda: host.latest["clock"]["position_s"] > 1, "the song")
+        host.ask("pause", is_paused=True)
+        wait_for_colour(stage, 255, 107, 157)  # the microphone
+        host.ask("pause", is_paused=False)
+        host.wait_for(phase="applause")
+        host.ask("pause", is_paused=True)
         expect(stage.locator("#dial")).to_be_visible()
         assert 30 < int(stage.locator("#score").text_content()) < 75
         assert stage.complaints == remote.complaints == []

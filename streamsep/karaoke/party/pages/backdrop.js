@@ -5,6 +5,7 @@ import { clamp, hueOf } from "./dom.js";
 const SEEK_BEYOND_S = 0.5;
 const IN_STEP_S = 0.04;
 const MOST_RATE_CHANGE = 0.1;
+const TINT = "#d070ff"; // a pale cover would dim to grey
 
 export class Backdrop {
   #video;
@@ -37,8 +38,14 @@ export class Backdrop {
     const cover = new Image();
     cover.src = `cover/${song}`;
     cover.onload = () => {
+      if (song !== this.#song) return;
+      pen.save();
+      pen.fillStyle = TINT;
+      pen.fillRect(0, 0, width, height);
+      pen.globalCompositeOperation = "multiply";
       pen.filter = "blur(6px) saturate(1.4)";
-      if (song === this.#song) pen.drawImage(cover, -width / 4, -height / 4, 1.5 * width, 1.5 * height);
+      pen.drawImage(cover, -width / 4, -height / 4, 1.5 * width, 1.5 * height);
+      pen.restore();
     };
   }
 

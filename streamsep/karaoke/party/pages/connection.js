@@ -91,7 +91,7 @@ export class Connection {
   async #lose() {
     this.#drop();
     this.#announce("line", "lost");
-    const answer = await fetch("./", { method: "HEAD" }).catch(() => null);
+    const answer = await fetch("./", { method: "HEAD", signal: AbortSignal.timeout(PING_EVERY_MS) }).catch(() => null);
     if (answer?.status === 403) this.#announce("line", "ended");
     else setTimeout(() => this.#socket || this.#open(), RETRY_MS);
   }

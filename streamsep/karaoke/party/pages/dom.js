@@ -14,8 +14,9 @@ export function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
+/** From turquoise through violet to red, which all go with the pages' own colours. */
 export function hueOf(text) {
-  return [...text.toLowerCase()].reduce((hue, letter) => (hue * 31 + letter.codePointAt(0) * 7) % 360, 0);
+  return 165 + [...text.toLowerCase()].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % 199, 0);
 }
 
 export function singerName(name) {

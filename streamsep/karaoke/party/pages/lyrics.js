@@ -4,7 +4,7 @@ import { clamp, element } from "./dom.js";
 
 const SHORTEST_REST_S = 2; // that earns a count-in
 const LINGER_S = 0.4; // a finished line stays this long, if the next can wait
-const FULL_SIZE_LETTERS = 30; // a longer line is set smaller, and at last wraps
+const FULL_SIZE_EMS = 14.3; // a longer line is set smaller, and at last wraps
 const SMALLEST_SIZE = 0.7;
 
 export class Lyrics {
@@ -22,7 +22,10 @@ export class Lyrics {
 
   load(sheet) {
     this.#isTimed = sheet?.is_timed ?? false;
-    this.#lines = (sheet?.lines ?? []).map(buildLine);
+    const ruler = document.createElement("canvas").getContext("2d");
+    const { fontWeight, fontFamily } = getComputedStyle(this.#column);
+    ruler.font = `${fontWeight} 100px ${fontFamily}`;
+    this.#lines = (sheet?.lines ?? []).map((line) => buildLine(line, ruler.measureText(line.text).width / 100));
     this.#current = null;
     this.#column.classList.toggle("untimed", !this.#isTimed);
     this.#column.replaceChildren(...this.#lines.map((line) => line.row));
@@ -66,20 +69,15 @@ export class Lyrics {
   }
 }
 
-function buildLine({ text, words, translations }) {
+function buildLine({ text, words, translations }, widthEms) {
   // Spaces stay outside of a word's element, so that the wipe crosses only its letters.
   const spans = words.map((word) => ({ ...word, span: element("span", "word", word.text.trimEnd()), sung: 0 }));
   const pieces = spans.flatMap((word) => [word.span, word.text.slice(word.text.trimEnd().length)]);
   const sung = element("p", "sung", ...(words.length ? pieces : [text]));
   const row = element("div", "line", sung, ...translations.map((each) => element("p", "translation", each)));
   for (const paragraph of row.children) paragraph.dir = "auto";
-  row.style.setProperty("--size", clamp(FULL_SIZE_LETTERS / width(text), SMALLEST_SIZE, 1));
+  row.style.setProperty("--size", clamp(FULL_SIZE_EMS / widthEms, SMALLEST_SIZE, 1));
   return { row, words: spans, start_s: words[0]?.start_s, end_s: words.at(-1)?.end_s };
-}
-
-/** In Latin letters. Chinese, Japanese and Korean characters are about twice as wide. */
-function width(text) {
-  return text.length + (text.match(/[\u2e80-\ud7af]/g)?.length ?? 0);
 }
 
 function wipe(line, time_s) {

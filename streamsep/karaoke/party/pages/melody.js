@@ -50,7 +50,7 @@ export class Melody {
   draw(now_s) {
     const { width, height } = this.#canvas;
     const pen = this.#pen;
-    const thickness = height / 13;
+    const thickness = height / 12;
     const x = (time_s) => (width * (time_s - now_s + PAST_S)) / (PAST_S + COMING_S);
     const y = (pitch) => clamp(height * (0.5 - (pitch - this.#middle) / this.#span), thickness, height - thickness);
     const strokes = this.#voice
@@ -61,7 +61,7 @@ export class Melody {
     for (const note of this.#notes) {
       if (note.end_s < now_s - PAST_S || note.start_s > now_s + COMING_S) continue;
       const length = Math.max(x(note.end_s) - x(note.start_s) - thickness / 4, thickness / 2);
-      pen.fillStyle = note.end_s < now_s ? "#ffffff50" : note.start_s < now_s ? "#ffffff" : "#ffffffb8";
+      pen.fillStyle = note.end_s < now_s ? "#665b82" : note.start_s < now_s ? "#ffffff" : "#cfc6e8";
       pen.beginPath();
       pen.roundRect(x(note.start_s), y(note.pitch) - thickness / 2, length, thickness, thickness / 2);
       pen.fill();

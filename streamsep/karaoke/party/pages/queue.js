@@ -27,7 +27,7 @@ export function setUpQueue(connection) {
       entry.owner === you ? "mine" : "",
       element("span", "place", place < firstMovable ? "♪" : place + 1 - firstMovable),
       artWithCover(entry.song),
-      words(entry.title, singerName(entry.singer), entry.artist && ` · ${entry.artist}`),
+      words(entry.title, singerName(entry.singer)),
       buttons,
     );
     if (mayChange && entry.lyrics !== "own") {

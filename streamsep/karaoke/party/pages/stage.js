@@ -61,7 +61,7 @@ function showCall(entry, { starts_in_s, readiness }) {
 function showSong({ song, singer, title, artist }) {
   showCover(byId("cover"), song);
   setText(byId("title"), title);
-  byId("credits").replaceChildren(element("bdi", "", artist), artist ? " · sung by " : "Sung by ", singerName(singer));
+  byId("credits").replaceChildren(singerName(singer), artist && " · ", element("bdi", "", artist));
 }
 
 function showResult(result) {
