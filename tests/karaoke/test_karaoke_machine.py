@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import threading
 
 import numpy as np
 import pytest
@@ -35,13 +36,12 @@ def write_tone(path, pitch_hz, seconds, rate=RATE, channels=1, peak=0.2):
 
 
 @pytest.fixture
-def start(studio, monkeypatch):
+def start(running, monkeypatch):
     """Starts a queue of paths, or with none, the bare machine. Nothing is prepared.
 
     Unless told otherwise, the voice and the loudness are kept, so that what is heard is exactly the file.
     """
     monkeypatch.setattr(Preparer, "start", lambda self: None)
-    machines = []
 
     def start(*paths, controls=None, audio_track=None, keep_loudness=True, method="online-nmf", **setup):
         settings = (
@@ -49,14 +49,9 @@ def start(studio, monkeypatch):
             controls or KaraokeControls(vocal_level=1),
             SongOptions(audio_track=audio_track, keep_loudness=keep_loudness),
         )
-        machine = Karaoke(paths, None, *settings) if paths else Machine(*settings)
-        machine.start()
-        machines.append(machine)
-        return machine
+        return running(Karaoke(paths, None, *settings) if paths else Machine(*settings))
 
-    yield start
-    for machine in machines:
-        machine.stop()
+    return start
 
 
 @pytest.fixture
@@ -298,6 +293,21 @@ def test_songs_18_db_apart_play_equally_loud_at_the_volume_that_is_set(studio, s
         levels_db.append(level_db(studio.play(machine, 0.4)[:, -4096:]))
     # At this pitch, a sine on both sides measures 3 dB more in LUFS than each side's power.
     assert levels_db == pytest.approx([-21, -21, -27], abs=0.2)
+
+
+def test_a_song_that_is_skipped_is_measured_no_further(start, clock_song, monkeypatch):
+    skipped, measured = threading.Event(), []
+
+    def measure(blocks, sample_rate):
+        skipped.wait()
+        measured.extend(blocks)
+
+    monkeypatch.setattr("streamsep.karaoke.sound.integrated_lufs", measure)
+    machine = start(clock_song, keep_loudness=False)
+    machine.skip(1)
+    skipped.set()
+    machine.stop()
+    assert measured == []
 
 
 def test_the_recording_is_what_was_played(studio, start, clock_song, tmp_path):
