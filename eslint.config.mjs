@@ -16,7 +16,10 @@ export default [
       "no-implied-eval": "error",
       "no-restricted-properties": [
         "error",
-        ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property, message: asText })),
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({
+          property,
+          message: asText,
+        })),
       ],
       "no-shadow": "error",
       "no-var": "error",

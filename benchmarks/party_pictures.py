@@ -22,10 +22,10 @@ from streamsep.lyrics.lrc import format_lrc
 # Each title, who sings it, and the colours of its cover's sky, horizon and sea.
 SONGS = {
     "Morning Light": ("The Altos", "#4a2a8a", "#ff8f6b", "#232a6b"),
-    "Silver Sea": ("Table Four", "#12395c", "#9fe3e8", "#0c2340"),
+    "Silver Sea": ("Table 4", "#12395c", "#9fe3e8", "#0c2340"),
     "Slow Waves": ("Birthday Kid", "#0f4d4a", "#f5e08a", "#0a2f3d"),
     "A Song for Me": ("The Altos", "#7a1f4f", "#ffb36b", "#3a1140"),
-    "Sailed Away": ("Table Four", "#1d1b4f", "#c88cff", "#120f33"),
+    "Sailed Away": ("Table 4", "#1d1b4f", "#c88cff", "#120f33"),
     "While I Play": (None, "#8a3a1f", "#ffd98a", "#40201a"),
     "You Can Sing It": (None, "#1f5a8a", "#ffc4d6", "#14284a"),
 }
@@ -97,7 +97,7 @@ def take_pictures(party, browser, microphone, demo):
         host.ask("set", control="key", value=-2)
         wait_until(lambda: position_s(host) > 5, "the second song")
         for tab in ("songs", "queue", "sound"):
-            remote.tap(f"[data-tab={tab}]")
+            remote.click(f"[data-tab={tab}]")
             tabs.append(photograph(remote))
         return pictures | {"remote": side_by_side(tabs)}
 

@@ -67,7 +67,7 @@ class Library:
     def search(self, text: str, offset: int = 0) -> list[Track]:
         """A page of the songs that have each word in the title or the artist. Whole names come first."""
         # Cut at its punctuation, "Jay-Z" finds "Jay Z" as well as "JayZ".
-        words, phrase = plain(text, " ").split(), plain(text)
+        words, phrase = set(plain(text, " ").split()), plain(text)
         wanted = " AND ".join(["instr(plain_title || ' ' || plain_artist, ?)"] * len(words)) or "1"
         return self._select(
             f"""WHERE {wanted} ORDER BY

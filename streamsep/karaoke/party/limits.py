@@ -5,6 +5,7 @@ from streamsep.errors import StreamsepError
 NAME_CHARACTERS = 30
 SEARCH_CHARACTERS = 100
 LYRICS_CHARACTERS = 20_000
+LYRICS_LINES = 500  # the audio process reads them as their song starts
 MESSAGE_BYTES = 128 * 1024  # holds the longest lyrics in any script
 QUEUE_SONGS = 200
 SONGS_PER_GUEST = 10

@@ -99,7 +99,8 @@ class Requests:
             raise RefusalError("That song has lyrics of its own.")
         _check_length("Lyrics", lyrics, limits.LYRICS_CHARACTERS)
         lyrics = lyrics.encode(errors="replace").decode()  # JSON can hold half of a character
-        await asyncio.to_thread(parse_lyrics, lyrics)
+        if len((await asyncio.to_thread(parse_lyrics, lyrics)).lines) > limits.LYRICS_LINES:
+            raise RefusalError(f"Lyrics can have at most {limits.LYRICS_LINES} lines.")
         self._show.paste(entry, lyrics)
 
     def _set(self, name: str, value: float) -> None:

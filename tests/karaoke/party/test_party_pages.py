@@ -155,7 +155,7 @@ def test_the_host_runs_the_queue_and_the_stage_follows_the_sound(jack, visit, tm
         host.get_by_label("Pause").tap()
         expect(stage.locator("#banner")).to_have_text("Paused")
         wait_until(
-            lambda: abs(50 * wipes(stage)[0] - watcher.latest["clock"]["position_s"]) < 0.01, "the wipe"
+            lambda: abs(50 * wipes(stage)[0] - watcher.latest["clock"]["position_s"]) < 0.05, "the wipe"
         )
         expect(stage.locator("#chips")).to_have_text("Key \u22122")
         expect(stage.locator(".line")).to_have_text("slow a < b")

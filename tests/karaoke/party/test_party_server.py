@@ -191,6 +191,7 @@ def test_lyrics_are_pasted_only_where_there_are_none(server):
     for entry, lyrics, cause in [
         (worded, "la", "has lyrics of its own"),
         (bare, " \n", "empty"),
+        (bare, "la la\n" * (limits.LYRICS_LINES + 1), "at most 500 lines"),
         (bare, "歌" * (limits.LYRICS_CHARACTERS + 1), "at most 20,000 characters"),
     ]:
         assert cause in guest.ask("paste", entry=entry["entry"], lyrics=lyrics)["error"]

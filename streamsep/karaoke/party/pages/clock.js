@@ -14,7 +14,8 @@ export class SongClock {
     connection.on("clock", (report) => {
       // The position moves a device's block at a time, which would make the wipe stutter.
       const change_s = report.at_s - report.position_s - this.#began_s;
-      this.#began_s += this.#report.is_running && Math.abs(change_s) < JUMP_S ? SMOOTHING * change_s : change_s;
+      this.#began_s +=
+        this.#report.is_running && Math.abs(change_s) < JUMP_S ? SMOOTHING * change_s : change_s;
       this.#report = report;
     });
   }

@@ -52,7 +52,8 @@ export class Connection {
   ask(request) {
     return new Promise((resolve, reject) => {
       const number = ++this.#requests;
-      if (this.#socket?.readyState !== WebSocket.OPEN) throw new Error("Not connected. Try again in a moment.");
+      if (this.#socket?.readyState !== WebSocket.OPEN)
+        throw new Error("Not connected. Try again in a moment.");
       this.#waiting.set(number, { resolve, reject });
       this.#socket.send(JSON.stringify({ number, ...request }));
     });
@@ -91,7 +92,9 @@ export class Connection {
   async #lose() {
     this.#drop();
     this.#announce("line", "lost");
-    const answer = await fetch("./", { method: "HEAD", signal: AbortSignal.timeout(PING_EVERY_MS) }).catch(() => null);
+    const answer = await fetch("./", { method: "HEAD", signal: AbortSignal.timeout(PING_EVERY_MS) }).catch(
+      () => null,
+    );
     if (answer?.status === 403) this.#announce("line", "ended");
     else setTimeout(() => this.#socket || this.#open(), RETRY_MS);
   }
@@ -107,7 +110,10 @@ export class Connection {
     const reply = await this.ask({ do: "time" }).catch(() => null);
     if (!reply) return;
     const trip_s = performance.now() / 1000 - sent_s;
-    this.#pings = [...this.#pings.slice(1 - PINGS_KEPT), { trip_s, offset_s: reply.now_s - sent_s - trip_s / 2 }];
+    this.#pings = [
+      ...this.#pings.slice(1 - PINGS_KEPT),
+      { trip_s, offset_s: reply.now_s - sent_s - trip_s / 2 },
+    ];
   }
 
   #receive(message) {

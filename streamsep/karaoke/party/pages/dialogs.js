@@ -29,7 +29,8 @@ export function askForLyrics(connection, entry, title) {
   return askForText(byId("lyrics-dialog"), "", async (lyrics) => {
     // The server hangs up on a message that is far too long, and so could not say why.
     const most = connection.latest.welcome.longest.lyrics;
-    if (lyrics.length > most) throw new Error(`Lyrics can have at most ${most.toLocaleString("en")} characters.`);
+    if (lyrics.length > most)
+      throw new Error(`Lyrics can have at most ${most.toLocaleString("en")} characters.`);
     await connection.ask({ do: "paste", entry, lyrics });
     toast("The lyrics are saved.");
   });

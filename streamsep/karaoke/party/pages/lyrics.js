@@ -25,7 +25,9 @@ export class Lyrics {
     const ruler = document.createElement("canvas").getContext("2d");
     const { fontWeight, fontFamily } = getComputedStyle(this.#column);
     ruler.font = `${fontWeight} 100px ${fontFamily}`;
-    this.#lines = (sheet?.lines ?? []).map((line) => buildLine(line, ruler.measureText(line.text).width / 100));
+    this.#lines = (sheet?.lines ?? []).map((line) =>
+      buildLine(line, ruler.measureText(line.text).width / 100),
+    );
     this.#current = null;
     this.#column.classList.toggle("untimed", !this.#isTimed);
     this.#column.replaceChildren(...this.#lines.map((line) => line.row));
@@ -71,7 +73,11 @@ export class Lyrics {
 
 function buildLine({ text, words, translations }, widthEms) {
   // Spaces stay outside of a word's element, so that the wipe crosses only its letters.
-  const spans = words.map((word) => ({ ...word, span: element("span", "word", word.text.trimEnd()), sung: 0 }));
+  const spans = words.map((word) => ({
+    ...word,
+    span: element("span", "word", word.text.trimEnd()),
+    sung: 0,
+  }));
   const pieces = spans.flatMap((word) => [word.span, word.text.slice(word.text.trimEnd().length)]);
   const sung = element("p", "sung", ...(words.length ? pieces : [text]));
   const row = element("div", "line", sung, ...translations.map((each) => element("p", "translation", each)));

@@ -5,7 +5,7 @@ import { clamp } from "./dom.js";
 const PAST_S = 1.8;
 const COMING_S = 4.2;
 const FEWEST_SEMITONES = 12;
-const LONGEST_GAP_S = 0.15; // between two readings that are drawn as one stroke
+const LONGEST_GAP_S = 0.3; // between two readings that are drawn as one stroke, as across a consonant
 const LEAP_SEMITONES = 4; // and the widest step within one
 const HIT_ACCURACY = 0.5;
 
@@ -44,7 +44,8 @@ export class Melody {
   hear({ time_s, pitch, accuracy }) {
     const near = this.#notes.find((note) => note.end_s > time_s)?.pitch ?? this.#middle;
     this.#voice = this.#voice.filter((each) => each.time_s > time_s - PAST_S && each.time_s < time_s);
-    if (pitch !== null) this.#voice.push({ time_s, accuracy, pitch: pitch + 12 * Math.round((near - pitch) / 12) });
+    if (pitch !== null)
+      this.#voice.push({ time_s, accuracy, pitch: pitch + 12 * Math.round((near - pitch) / 12) });
   }
 
   draw(now_s) {
@@ -52,7 +53,8 @@ export class Melody {
     const pen = this.#pen;
     const thickness = height / 12;
     const x = (time_s) => (width * (time_s - now_s + PAST_S)) / (PAST_S + COMING_S);
-    const y = (pitch) => clamp(height * (0.5 - (pitch - this.#middle) / this.#span), thickness, height - thickness);
+    const y = (pitch) =>
+      clamp(height * (0.5 - (pitch - this.#middle) / this.#span), thickness, height - thickness);
     const strokes = this.#voice
       .map((to, index) => [this.#voice[index - 1], to])
       .filter(([from, to]) => from && to.time_s - from.time_s < LONGEST_GAP_S);
@@ -97,7 +99,7 @@ export class Melody {
     }
     pen.stroke();
     const last = this.#voice.at(-1);
-    if (last && now_s - last.time_s < 2 * LONGEST_GAP_S) {
+    if (last && now_s - last.time_s < LONGEST_GAP_S) {
       pen.beginPath();
       pen.arc(x(now_s), y(last.pitch), thickness * 0.62, 0, 2 * Math.PI);
       pen.fill();

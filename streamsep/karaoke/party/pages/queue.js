@@ -42,6 +42,9 @@ export function setUpQueue(connection) {
     refill(byId("entries"), [queue, phase], () => queue.map((entry, place) => row(entry, place, party)));
     setText(byId("queue-count"), String(queue.length));
     byId("queue-count").hidden = !queue.length;
-    setText(byId("queue-note"), queue.length ? "Singers take turns, one song each." : "Nobody is waiting. Go first!");
+    setText(
+      byId("queue-note"),
+      queue.length ? "Singers take turns, one song each." : "Nobody is waiting. Go first!",
+    );
   });
 }

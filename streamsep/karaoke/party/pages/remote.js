@@ -50,7 +50,10 @@ function hostButtons({ is_paused, result }, onStage) {
   const pause = () => connection.ask({ do: "pause", is_paused: !is_paused });
   // Naming the entry keeps a double tap from skipping two songs.
   const skip = () => connection.ask(result ? { do: "hurry" } : { do: "remove", entry: onStage.id });
-  const buttons = [iconButton(...(is_paused ? ["play", "Play"] : ["pause", "Pause"]), pause), iconButton("skip", "Skip", skip)];
+  const buttons = [
+    iconButton(...(is_paused ? ["play", "Play"] : ["pause", "Pause"]), pause),
+    iconButton("skip", "Skip", skip),
+  ];
   buttons[0].classList.add("chief");
   buttons[1].disabled = !(result || onStage);
   return buttons;

@@ -25,7 +25,9 @@ export function setUpSongs(connection) {
     const singer = await whoSings();
     if (!singer) return;
     const { entry, place, needs_lyrics } = await connection.ask({ do: "add", song, singer });
-    toast(place === 0 ? "Added. You're on!" : `Added, with ${place} song${place === 1 ? "" : "s"} before it.`);
+    toast(
+      place === 0 ? "Added. You're on!" : `Added, with ${place} song${place === 1 ? "" : "s"} before it.`,
+    );
     if (needs_lyrics) await askForLyrics(connection, entry, title);
   }
 

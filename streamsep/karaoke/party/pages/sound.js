@@ -70,5 +70,8 @@ function buildFader(connection, { control, label, hint, step, format }, [min, ma
   slider.setAttribute("aria-label", label);
   slider.addEventListener("input", move);
   const heading = element("div", "heading", words(label, hint), output);
-  return { card: element("div", "control", heading, stepper("minus", "down", -1), slider, stepper("plus", "up", 1)), follow };
+  return {
+    card: element("div", "control", heading, stepper("minus", "down", -1), slider, stepper("plus", "up", 1)),
+    follow,
+  };
 }

@@ -7,6 +7,7 @@ import { byId, clamp, element, minutes, setText, showCover, signed, singerName, 
 import { Lyrics } from "./lyrics.js";
 import { Melody } from "./melody.js";
 
+const FRAME_S = 1 / 60; // what is drawn now is seen this much later
 const POINTER_REST_MS = 2500;
 const FULL_SIZE_NAME_LETTERS = 11;
 const VERDICTS = [
@@ -91,11 +92,14 @@ function showSheet(sheet) {
 function showNotices() {
   const { line, party, sheet } = connection.latest;
   const banner =
-    LINE_TROUBLE[line] ?? (party?.is_device_lost ? "Waiting for the sound device" : party?.is_paused ? "Paused" : "");
+    LINE_TROUBLE[line] ??
+    (party?.is_device_lost ? "Waiting for the sound device" : party?.is_paused ? "Paused" : "");
   byId("banner").hidden = !banner;
   setText(byId("banner"), banner);
   const chips = [
-    sheet?.lines.length && !sheet.is_timed && (sheet.is_being_timed ? "Timing the lyrics…" : "Lyrics without times"),
+    sheet?.lines.length &&
+      !sheet.is_timed &&
+      (sheet.is_being_timed ? "Timing the lyrics…" : "Lyrics without times"),
     party?.controls.key && `Key ${signed(party.controls.key)}`,
     party?.controls.vocal_level && `Guide vocal ${Math.round(100 * party.controls.vocal_level)}%`,
   ];
@@ -107,7 +111,7 @@ function drawFrame() {
   const { party } = connection.latest;
   if (party?.phase !== "singing") return;
   const { position_s, duration_s, done } = clock;
-  lyrics.draw(position_s - party.controls.lyrics_delay_s, done);
+  lyrics.draw(position_s + FRAME_S - party.controls.lyrics_delay_s, done);
   melody.draw(position_s);
   backdrop.follow(position_s, clock.isRunning);
   setText(byId("time"), minutes(position_s) + (duration_s ? ` / ${minutes(duration_s)}` : ""));
