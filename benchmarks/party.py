@@ -20,10 +20,11 @@ from benchmarks.live_rig import PERIOD, SAMPLE_RATE, JackDevice, JackServer, wai
 from benchmarks.material import song
 from benchmarks.party_rig import TELEVISION, Party, Phone, chromium, open_page
 from streamsep.files.writing import write_audio
+from streamsep.karaoke.cache import FOLDER_VARIABLE
 
 SYLLABLES = "la mor sé ni ko rü ban te shi vo añ del ri mu son ga li øy na the".split()  # noqa: SIM905
 SONGS_PER_ARTIST = 20
-ACTION_EVERY_S = 0.5  # for each phone, which is far busier than a guest
+ACTION_EVERY_S = 1.0  # for each phone, which is far busier than a guest
 CLICKS = 20
 
 # The time at which each word first has some colour.
@@ -92,10 +93,12 @@ def be_a_guest(phone, number, seconds):
     return times_ms
 
 
-def crowd(server, music, long_song, phones, seconds):
-    """Returns the counts of the audio process, and the searches' times."""
-    stats_path = long_song.with_name("stats.json")
-    with Party(server.environment, music, long_song, "--stats", stats_path) as party, ExitStack() as stack:
+def crowd(server, long_song, phones, seconds):
+    """Returns the counts of the audio process, and the searches' times. The library is the song's folder."""
+    music, stats_path = long_song.parent, long_song.with_name("stats.json")
+    for earlier_queue in Path(server.environment[FOLDER_VARIABLE]).glob("party/*/queue.sqlite*"):
+        earlier_queue.unlink()
+    with Party(server.environment, music, "--stats", stats_path) as party, ExitStack() as stack:
         host = stack.enter_context(Phone(party.host, page="stage"))
         host.add(long_song.stem, "Host")
         host.wait_for(phase="singing")
@@ -164,9 +167,9 @@ def main():
             f"  the second time  {second_s:5.1f} s, {second_s / small_s:.2f} times as long as with one song"
         )
 
+        write_audio(long_song := large / "Long song.wav", song(options.seconds + 30), SAMPLE_RATE)
         for phones in (1, options.phones):
-            write_audio(long_song := folder / f"Long {phones}.wav", song(options.seconds + 30), SAMPLE_RATE)
-            stats, times_ms = crowd(server, large, long_song, phones, options.seconds)
+            stats, times_ms = crowd(server, long_song, phones, options.seconds)
             print(f"{phones} phone(s) for {options.seconds:g} s")
             print(f"  {len(times_ms)} searches: {spread(times_ms)}")
             print(f"  late blocks {stats['late_blocks']} of {stats['blocks']}, dropouts {stats['xruns']}")

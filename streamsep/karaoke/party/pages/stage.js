@@ -11,10 +11,10 @@ const FRAME_S = 1 / 60; // what is drawn now is seen this much later
 const POINTER_REST_MS = 2500;
 const FULL_SIZE_NAME_LETTERS = 11;
 const VERDICTS = [
-  [90, "A star is born"],
-  [75, "Beautifully sung"],
-  [50, "Well sung"],
-  [25, "Sung with heart"],
+  [80, "A star is born"],
+  [65, "Beautifully sung"],
+  [45, "Well sung"],
+  [30, "Sung with heart"],
   [0, "Bravely done"],
 ];
 const LINE_TROUBLE = { lost: "Reconnecting…", ended: "This party has ended" };
