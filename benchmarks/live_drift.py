@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from streamsep.hosts.exchange.library import native
 from streamsep.live.inlet import Inlet
-from streamsep.live.library import native
 
 _JITTER_S = 0.002
 _READINGS = 100

@@ -51,5 +51,5 @@ def vst3_plugin(folder: str, package: str, name: str) -> Library:
 
 LIBRARIES = (
     vst3_plugin("plugins", "streamsep/hosts/bridge", "streamsep"),
-    plain_library("plugins/exchange", "streamsep/live", "exchange"),
+    plain_library("plugins/exchange", "streamsep/hosts/exchange", "exchange"),
 )

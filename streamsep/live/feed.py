@@ -1,7 +1,7 @@
 """Music from files, in place of an input device. plugins/exchange/feed.h plays it."""
 
-from streamsep.live.library import Struct, native
-from streamsep.live.tape import Tape
+from streamsep.hosts.exchange.library import Struct, native
+from streamsep.hosts.exchange.tape import Tape
 
 
 class Feed(Struct):

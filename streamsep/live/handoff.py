@@ -4,8 +4,8 @@ import time
 from typing import Protocol
 
 from streamsep.audio import Floats
+from streamsep.hosts.exchange.exchange import Exchange
 from streamsep.live.chain import one_line
-from streamsep.live.exchange import Exchange
 
 # A worker this far past its deadline gives up on the backlog.
 _HOPELESS_S = 0.25

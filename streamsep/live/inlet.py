@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from streamsep.audio import Floats
-from streamsep.live.library import Struct, native
+from streamsep.hosts.exchange.library import Struct, native
 
 _ZERO_CROSSINGS = 16
 _PHASES = 256

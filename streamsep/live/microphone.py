@@ -4,7 +4,7 @@ import numpy as np
 from pedalboard import Reverb
 
 from streamsep.audio import Floats
-from streamsep.live.exchange import Exchange
+from streamsep.hosts.exchange.exchange import Exchange
 
 _LOWEST_HZ, _HIGHEST_HZ = 65, 1400
 _PITCH_WINDOW_S = 0.045

@@ -4,9 +4,9 @@ import numpy as np
 
 from streamsep.audio import Floats
 from streamsep.dsp.ramp import Ramp
+from streamsep.hosts.exchange.tape import Tape
 from streamsep.live.chain import SteadyChain
 from streamsep.live.settings import Controls, Setup
-from streamsep.live.tape import Tape
 from streamsep.stream.engine import StreamSeparator
 from streamsep.stream.key_shift import KeyShifter
 

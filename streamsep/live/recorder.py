@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from streamsep.errors import FileError, SettingError
-from streamsep.live.tape import Tape
+from streamsep.hosts.exchange.tape import Tape
 
 _WRITE_EVERY_S = 0.2
 _SAMPLE_BYTES = 3

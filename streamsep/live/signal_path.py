@@ -6,7 +6,7 @@ microphone -> level -+---------------------------------+            +-> recordin
                      +-> [reverb] ---------------------+
 """
 
-from streamsep.live.exchange import Exchange
+from streamsep.hosts.exchange.exchange import Exchange
 from streamsep.live.handoff import Handoff
 from streamsep.live.microphone import Microphone
 from streamsep.live.processor import MusicProcessor

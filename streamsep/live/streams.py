@@ -7,12 +7,12 @@ from contextlib import ExitStack
 from typing import Any
 
 from streamsep.errors import DeviceError
+from streamsep.hosts.exchange.exchange import Exchange
+from streamsep.hosts.exchange.library import Struct, native
 from streamsep.live import pulse
 from streamsep.live.devices import Device, Direction, accepts_rate
-from streamsep.live.exchange import Exchange
 from streamsep.live.feed import Feed
 from streamsep.live.inlet import Inlet
-from streamsep.live.library import Struct, native
 from streamsep.live.portaudio import PORTAUDIO, driver_noise_hidden
 from streamsep.live.route import Route
 

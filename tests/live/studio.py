@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from benchmarks.live_rig import wait_until
-from streamsep.live.library import native
+from streamsep.hosts.exchange.library import native
 
 
 def exchange_block(exchange, music, voice=None):

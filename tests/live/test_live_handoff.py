@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from streamsep.dsp.queue import SampleQueue
-from streamsep.live.exchange import Exchange
+from streamsep.hosts.exchange.exchange import Exchange
 from streamsep.live.handoff import Handoff
 from tests.live.studio import exchange_block
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from streamsep.hosts.exchange.exchange import Exchange
+from streamsep.hosts.exchange.library import native
 from streamsep.live.devices import Device
-from streamsep.live.exchange import Exchange
 from streamsep.live.feed import Feed
-from streamsep.live.library import native
 from streamsep.live.streams import Stream
 
 RATE, BLOCK = 8000, 80

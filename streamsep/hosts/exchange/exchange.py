@@ -3,8 +3,8 @@
 import ctypes
 import math
 
-from streamsep.live.library import Struct, native
-from streamsep.live.tape import Tape
+from streamsep.hosts.exchange.library import Struct, native
+from streamsep.hosts.exchange.tape import Tape
 
 
 class Counts(ctypes.Structure):

@@ -1,4 +1,4 @@
-"""The compiled half of live sound, from plugins/exchange. Its headers say what each function does."""
+"""The compiled half of the exchange, from plugins/exchange. Its headers say what each function does."""
 
 import ctypes
 import functools
