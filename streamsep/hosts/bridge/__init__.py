@@ -1,4 +1,4 @@
-"""Runs a block processor written in Python as a Pedalboard plugin, through the VST3 in plugins/.
+"""Runs a block processor written in Python as a Pedalboard plugin, through the VST3 in plugins/bridge.
 
 effect.py    the base class of streamsep's effects
 slots.py     loads, keeps and reuses the plugin objects

@@ -1,4 +1,4 @@
-/* The part of the VST3 binary interface that the bridge uses.
+/* The part of the VST3 binary interface that streamsep's plugins use.
  *
  * An object is a pointer to a table of functions, as in COM. The order of the functions and fields and
  * the values of the identifiers are fixed by the interface. The names are ours.
@@ -14,6 +14,7 @@ typedef int32_t Status;
 typedef uint8_t Flag;
 typedef uint64_t Speakers; /* One bit for each channel. */
 typedef uint8_t Uid[16];
+typedef uint16_t Text[128]; /* UTF-16, ended by a zero. */
 
 #define BYTE_OF(word, n) (uint8_t)(((uint32_t)(word) >> (8 * (n))) & 0xFF)
 #define BIG_ENDIAN_BYTES(word) BYTE_OF(word, 3), BYTE_OF(word, 2), BYTE_OF(word, 1), BYTE_OF(word, 0)
@@ -44,6 +45,8 @@ typedef uint8_t Uid[16];
 #define OBJECT_UID ((const Uid)UID(0x00000000, 0x00000000, 0xC0000000, 0x00000046))
 #define LIFECYCLE_UID ((const Uid)UID(0x22888DDB, 0x156E45AE, 0x8358B348, 0x08190625))
 #define FACTORY_UID ((const Uid)UID(0x7A4D811C, 0x52114A1F, 0xAED9D2EE, 0x0B43BF9F))
+#define DETAILED_FACTORY_UID ((const Uid)UID(0x0007B650, 0xF24B4C0B, 0xA464EDB9, 0xF00B2ABB))
+#define HOST_UID ((const Uid)UID(0x58E595CC, 0xDB2D4969, 0x8B6AAF8C, 0x36A664E5))
 #define COMPONENT_UID ((const Uid)UID(0xE831FF31, 0xF2D54301, 0x928EBBEE, 0x25697802))
 #define PROCESSOR_UID ((const Uid)UID(0x42043F99, 0xB7DA453C, 0xA569E79D, 0x9AAEC33D))
 #define CONTROLLER_UID ((const Uid)UID(0xDCD7BBE3, 0x7742448D, 0xA874AACC, 0x979C759E))
@@ -52,9 +55,19 @@ static inline bool same_uid(const uint8_t *a, const uint8_t *b) { return memcmp(
 
 enum { MEDIA_AUDIO = 0 };
 enum { BUS_INPUT = 0, BUS_OUTPUT = 1 };
-enum { BUS_MAIN = 0, BUS_ON_BY_DEFAULT = 1 };
+enum { BUS_MAIN = 0, BUS_AUXILIARY = 1 };
+enum { BUS_ON_BY_DEFAULT = 1 };
 enum { SAMPLES_FLOAT32 = 0 };
 enum { SPEAKERS_STEREO = 3 };
+enum { MODE_OFFLINE = 2 };
+enum { TRANSPORT_ROLLING = 1 << 1 };
+enum { PARAMETER_AUTOMATABLE = 1, PARAMETER_READ_ONLY = 2, PARAMETER_LIST = 8, PARAMETER_BYPASS = 1 << 16 };
+
+static inline int32_t count_channels(Speakers speakers) {
+    int32_t channels = 0;
+    for (; speakers != 0; speakers >>= 1) channels += (int32_t)(speakers & 1);
+    return channels;
+}
 
 typedef struct {
     char vendor[64], url[256], email[128];
@@ -68,11 +81,26 @@ typedef struct {
 } ClassInfo;
 
 typedef struct {
+    ClassInfo info;
+    uint32_t flags;
+    char kind[128], vendor[64], version[64], interface_version[64];
+} ClassDetails;
+
+typedef struct {
     int32_t media, direction, channels;
-    uint16_t name[128];
+    Text name;
     int32_t role;
     uint32_t flags;
 } BusInfo;
+
+/* Between host and plugin, a parameter's value is "normalized": it runs from 0 to 1. */
+typedef struct {
+    uint32_t id;
+    Text name, short_name, unit;
+    int32_t steps; /* 0 if it is continuous */
+    double normalized_default;
+    int32_t group, flags;
+} ParameterInfo;
 
 typedef struct {
     int32_t mode, sample_format, max_block_samples;
@@ -85,12 +113,6 @@ typedef struct {
     float **samples;
 } BusBuffers;
 
-/* The host's structure goes on with events and transport state, which the bridge never reads. */
-typedef struct {
-    int32_t mode, sample_format, samples, input_buses, output_buses;
-    BusBuffers *inputs, *outputs;
-} Block;
-
 /* FUnknown */
 typedef struct {
     Status(VST_CALL *query)(void *self, const uint8_t *interface_uid, void **object);
@@ -98,7 +120,45 @@ typedef struct {
     uint32_t(VST_CALL *release)(void *self);
 } ObjectTable;
 
-/* IPluginFactory */
+/* IHostApplication, as far as it is used */
+typedef struct {
+    ObjectTable object;
+    Status(VST_CALL *get_name)(void *self, uint16_t *name);
+} HostTable;
+
+/* IBStream, as far as it is used */
+typedef struct {
+    ObjectTable object;
+    Status(VST_CALL *read)(void *self, void *bytes, int32_t count, int32_t *count_read);
+    Status(VST_CALL *write)(void *self, void *bytes, int32_t count, int32_t *count_written);
+} StorageTable;
+
+/* IParamValueQueue: one parameter's course through a block, as points joined by straight lines */
+typedef struct {
+    ObjectTable object;
+    uint32_t(VST_CALL *parameter)(void *self);
+    int32_t(VST_CALL *count_points)(void *self);
+    Status(VST_CALL *get_point)(void *self, int32_t index, int32_t *sample, double *normalized);
+    Status(VST_CALL *add_point)(void *self, int32_t sample, double normalized, int32_t *index);
+} CurveTable;
+
+/* IParameterChanges */
+typedef struct {
+    ObjectTable object;
+    int32_t(VST_CALL *count_curves)(void *self);
+    const CurveTable **(VST_CALL *get_curve)(void *self, int32_t index);
+    const CurveTable **(VST_CALL *add_curve)(void *self, const uint32_t *parameter, int32_t *index);
+} ChangesTable;
+
+typedef struct {
+    int32_t mode, sample_format, samples, input_buses, output_buses;
+    BusBuffers *inputs, *outputs;
+    const ChangesTable **changes_in, **changes_out;
+    void *events_in, *events_out;
+    uint32_t *transport_flags; /* the first field of a longer structure */
+} Block;
+
+/* IPluginFactory, and IPluginFactory2, which adds the last function */
 typedef struct {
     ObjectTable object;
     Status(VST_CALL *describe_vendor)(void *self, VendorInfo *info);
@@ -106,6 +166,7 @@ typedef struct {
     Status(VST_CALL *describe_class)(void *self, int32_t index, ClassInfo *info);
     Status(VST_CALL *create)(void *self, const uint8_t *class_uid, const uint8_t *interface_uid,
                              void **object);
+    Status(VST_CALL *describe_class_in_detail)(void *self, int32_t index, ClassDetails *details);
 } FactoryTable;
 
 /* IComponent */
@@ -148,7 +209,7 @@ typedef struct {
     Status(VST_CALL *load_state)(void *self, void *stream);
     Status(VST_CALL *save_state)(void *self, void *stream);
     int32_t(VST_CALL *count_parameters)(void *self);
-    Status(VST_CALL *describe_parameter)(void *self, int32_t index, void *info);
+    Status(VST_CALL *describe_parameter)(void *self, int32_t index, ParameterInfo *info);
     Status(VST_CALL *format_value)(void *self, uint32_t parameter, double value, uint16_t *text);
     Status(VST_CALL *parse_value)(void *self, uint32_t parameter, uint16_t *text, double *value);
     double(VST_CALL *to_plain)(void *self, uint32_t parameter, double value);

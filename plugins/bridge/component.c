@@ -1,4 +1,4 @@
-/* An instance's lifetime, and its buses: one in and one out. */
+/* The library's classes, an instance's lifetime, and its buses: one in and one out. */
 #include <stdlib.h>
 
 #include "bridge.h"
@@ -40,18 +40,10 @@ uint32_t VST_CALL instance_release(void *self) {
     return references;
 }
 
-int32_t count_channels(Speakers speakers) {
-    int32_t channels = 0;
-    for (; speakers != 0; speakers >>= 1) channels += (int32_t)(speakers & 1);
-    return channels;
-}
-
 static Status VST_CALL name_controller(void *self, uint8_t *class_uid) {
-    memcpy(class_uid, CONTROLLER_CLASS_UID, sizeof(Uid));
+    memcpy(class_uid, catalogue.classes[1].info.uid, sizeof(Uid));
     return STATUS_OK;
 }
-
-static Status VST_CALL set_io_mode(void *self, int32_t mode) { return STATUS_NOT_IMPLEMENTED; }
 
 static int32_t VST_CALL count_buses(void *self, int32_t media, int32_t direction) {
     return media == MEDIA_AUDIO && (direction == BUS_INPUT || direction == BUS_OUTPUT);
@@ -71,10 +63,6 @@ static Status VST_CALL describe_bus(void *self, int32_t media, int32_t direction
     return STATUS_OK;
 }
 
-static Status VST_CALL describe_routing(void *self, void *input, void *output) {
-    return STATUS_NOT_IMPLEMENTED;
-}
-
 static Status VST_CALL activate_bus(void *self, int32_t media, int32_t direction, int32_t index, Flag on) {
     return index == 0 && count_buses(self, media, direction) ? STATUS_OK : STATUS_BAD_ARGUMENT;
 }
@@ -91,17 +79,17 @@ static const ComponentTable component_table = {
     .initialize = accept_pointer,
     .terminate = accept_call,
     .name_controller = name_controller,
-    .set_io_mode = set_io_mode,
+    .set_io_mode = has_no_io_modes,
     .count_buses = count_buses,
     .describe_bus = describe_bus,
-    .describe_routing = describe_routing,
+    .describe_routing = has_no_routing,
     .activate_bus = activate_bus,
     .activate = activate,
     .load_state = accept_pointer,
     .save_state = accept_pointer,
 };
 
-Status create_instance(const uint8_t *interface_uid, void **object) {
+static Status create_instance(const uint8_t *interface_uid, void **object) {
     Instance *instance = malloc(sizeof *instance);
     if (instance == NULL) return STATUS_NO_MEMORY;
     *instance = (Instance){
@@ -116,3 +104,12 @@ Status create_instance(const uint8_t *interface_uid, void **object) {
     instance_release(instance);
     return status;
 }
+
+const Catalogue catalogue = {
+    .class_count = 2,
+    .classes = {{{UID(0x5C1E7A93, 0x40B84D26, 0x9F37C2E1, 0x6A0D58B4), 0, EFFECT_CATEGORY, "streamsep"},
+                 create_instance},
+                {{UID(0x5C1E7A93, 0x40B84D26, 0x9F37C2E1, 0x6A0D58B5), 0, "Component Controller Class",
+                  "streamsep controller"},
+                 create_controller}},
+};

@@ -30,13 +30,9 @@ static Status VST_CALL get_speakers(void *self, int32_t direction, int32_t index
     return STATUS_OK;
 }
 
-static Status VST_CALL accepts_format(void *self, int32_t sample_format) {
-    return sample_format == SAMPLES_FLOAT32 ? STATUS_OK : STATUS_REFUSED;
-}
-
 static Status VST_CALL set_up(void *self, StreamSetup *setup) {
     instance_of(self)->stream.sample_rate = setup->sample_rate;
-    return accepts_format(self, setup->sample_format);
+    return accepts_float32(self, setup->sample_format);
 }
 
 /* The host asks once it has settled both the rate and the layout, so this is when Python prepares. */
@@ -69,7 +65,7 @@ const ProcessorTable processor_table = {
     .object = {query, retain, release},
     .set_speakers = set_speakers,
     .get_speakers = get_speakers,
-    .accepts_format = accepts_format,
+    .accepts_format = accepts_float32,
     .latency_samples = latency_samples,
     .set_up = set_up,
     .set_running = set_running,

@@ -1,8 +1,11 @@
 /* The library's entry points, and the list of its classes. */
-#include "bridge.h"
+#include <stdio.h>
+
+#include "factory.h"
 
 static Status VST_CALL query(void *self, const uint8_t *interface_uid, void **object) {
-    bool known = same_uid(interface_uid, OBJECT_UID) || same_uid(interface_uid, FACTORY_UID);
+    bool known = same_uid(interface_uid, OBJECT_UID) || same_uid(interface_uid, FACTORY_UID) ||
+                 (same_uid(interface_uid, DETAILED_FACTORY_UID) && catalogue.kind);
     *object = known ? self : NULL;
     return known ? STATUS_OK : STATUS_NO_INTERFACE;
 }
@@ -12,26 +15,26 @@ static Status VST_CALL describe_vendor(void *self, VendorInfo *info) {
     return STATUS_OK;
 }
 
-static int32_t VST_CALL count_classes(void *self) { return 2; }
+static int32_t VST_CALL count_classes(void *self) { return catalogue.class_count; }
 
 static Status VST_CALL describe_class(void *self, int32_t index, ClassInfo *info) {
-    if (index == 0) {
-        *info = (ClassInfo){.category = "Audio Module Class", .name = "streamsep"};
-    } else if (index == 1) {
-        *info = (ClassInfo){.category = "Component Controller Class", .name = "streamsep controller"};
-    } else {
-        return STATUS_BAD_ARGUMENT;
-    }
-    memcpy(info->uid, index == 0 ? EFFECT_CLASS_UID : CONTROLLER_CLASS_UID, sizeof(Uid));
+    if (index < 0 || index >= catalogue.class_count) return STATUS_BAD_ARGUMENT;
+    *info = catalogue.classes[index].info;
     info->max_instances = INT32_MAX;
     return STATUS_OK;
+}
+
+static Status VST_CALL describe_class_in_detail(void *self, int32_t index, ClassDetails *details) {
+    *details = (ClassDetails){.vendor = "streamsep", .version = "1", .interface_version = "VST 3.6.0"};
+    snprintf(details->kind, sizeof details->kind, "%s", catalogue.kind);
+    return describe_class(self, index, &details->info);
 }
 
 static Status VST_CALL create(void *self, const uint8_t *class_uid, const uint8_t *interface_uid,
                               void **object) {
     *object = NULL;
-    if (same_uid(class_uid, EFFECT_CLASS_UID)) return create_instance(interface_uid, object);
-    if (same_uid(class_uid, CONTROLLER_CLASS_UID)) return controller_query(NULL, interface_uid, object);
+    for (const Class *class = catalogue.classes; class < catalogue.classes + catalogue.class_count; class++)
+        if (same_uid(class_uid, class->info.uid)) return class->create(interface_uid, object);
     return STATUS_BAD_ARGUMENT;
 }
 
@@ -41,6 +44,7 @@ static const FactoryTable factory_table = {
     .count_classes = count_classes,
     .describe_class = describe_class,
     .create = create,
+    .describe_class_in_detail = describe_class_in_detail,
 };
 static const FactoryTable *factory = &factory_table;
 

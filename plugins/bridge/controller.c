@@ -4,7 +4,7 @@
 
 static int32_t VST_CALL count_parameters(void *self) { return 0; }
 
-static Status VST_CALL describe_parameter(void *self, int32_t index, void *info) {
+static Status VST_CALL describe_parameter(void *self, int32_t index, ParameterInfo *info) {
     return STATUS_BAD_ARGUMENT;
 }
 
@@ -22,10 +22,12 @@ static double VST_CALL get_value(void *self, uint32_t parameter) { return 0.0; }
 
 static Status VST_CALL set_value(void *self, uint32_t parameter, double value) { return STATUS_BAD_ARGUMENT; }
 
-static void *VST_CALL create_editor(void *self, const char *name) { return NULL; }
+static Status VST_CALL query(void *self, const uint8_t *interface_uid, void **object) {
+    return create_controller(interface_uid, object);
+}
 
 static const ControllerTable controller_table = {
-    .object = {controller_query, never_freed, never_freed},
+    .object = {query, never_freed, never_freed},
     .initialize = accept_pointer,
     .terminate = accept_call,
     .load_component_state = accept_pointer,
@@ -40,11 +42,11 @@ static const ControllerTable controller_table = {
     .get_value = get_value,
     .set_value = set_value,
     .set_listener = accept_pointer,
-    .create_editor = create_editor,
+    .create_editor = has_no_editor,
 };
 static const ControllerTable *controller = &controller_table;
 
-Status VST_CALL controller_query(void *self, const uint8_t *interface_uid, void **object) {
+Status create_controller(const uint8_t *interface_uid, void **object) {
     bool known = same_uid(interface_uid, OBJECT_UID) || same_uid(interface_uid, LIFECYCLE_UID) ||
                  same_uid(interface_uid, CONTROLLER_UID);
     *object = known ? &controller : NULL;
