@@ -32,8 +32,8 @@ class BuildLibraries(build_ext):
         if failures:
             _tell_user(
                 f"streamsep: its C code could not be built: {'; '.join(sorted(failures))}. Files can be "
-                "separated, but the Pedalboard effects and live sound need it. Install a C compiler (gcc, "
-                "Xcode's or Visual Studio's), then reinstall with pip's --no-cache-dir."
+                "separated, but the Pedalboard effects, the plugin and live sound need it. Install a C "
+                "compiler (gcc, Xcode's or Visual Studio's), then reinstall with pip's --no-cache-dir."
             )
 
     def get_outputs(self) -> list[str]:

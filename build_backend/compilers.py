@@ -18,6 +18,7 @@ from build_backend.libraries import LIBRARIES
 ZIG_REQUIREMENT = "ziglang>=0.16,<0.18"
 
 _GNU_FLAGS = ["-std=c11", "-O2", "-fvisibility=hidden", "-pthread"]
+_GNU_LIBRARIES = ["-pthread", "-lm", "-ldl"]
 _MSVC_FLAGS = ["/std:c11", "/experimental:c11atomics"]
 _ZIG_WINDOWS_PROCESSORS = {"win-amd64": "x86_64", "win-arm64": "aarch64", "win32": "x86"}
 
@@ -64,9 +65,7 @@ def compile_with_machine(sources: Sequence[Path], scratch: Path) -> Path:
         objects = compiler.compile(
             list(map(str, sources)), str(scratch), extra_postargs=_MSVC_FLAGS if is_msvc else _GNU_FLAGS
         )
-        compiler.link_shared_object(
-            objects, str(library), extra_postargs=[] if is_msvc else ["-pthread", "-lm"]
-        )
+        compiler.link_shared_object(objects, str(library), extra_postargs=[] if is_msvc else _GNU_LIBRARIES)
     except (BaseError, CCompilerError, OSError) as error:
         raise BuildError(f"this machine's compiler failed ({error})") from None
     return library

@@ -62,5 +62,11 @@ def vst3_plugin(folder: str, package: str, name: str) -> Library:
 
 LIBRARIES = (
     vst3_plugin("plugins/bridge", "streamsep/hosts/bridge", "streamsep"),
+    vst3_bundle(
+        "plugins/effect",
+        "streamsep/hosts/plugin",
+        "streamsep",
+        [f"plugins/exchange/{name}.c" for name in ("exchange", "link", "tape")],
+    ),
     plain_library("plugins/exchange", "streamsep/hosts/exchange", "exchange"),
 )

@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-#define FADE_S 0.005
-#define GLIDE_S 0.02
-#define TAPE_S 5         /* more than the longest buffer and chain together */
 #define OUTPUT_TAPE_S 20 /* how long a disk may stall under a recording */
 /* However long the music's buffer, the reverb must follow the voice closely, or it is heard as an echo. */
 #define LONGEST_REVERB_BUFFER_S 0.03
@@ -26,7 +23,6 @@ typedef struct {
 struct Exchange {
     /* Fixed at the start. */
     int32_t fade_samples, wanted_buffer_samples, wanted_reverb_buffer_samples;
-    bool limits;
     double release_per_sample;
 
     /* Written by the worker, or by whoever holds the controls. */
@@ -40,6 +36,7 @@ struct Exchange {
     /* Written by the real-time thread. */
     SHARED(int32_t) buffer_samples;
     SHARED(int64_t) late_blocks;
+    SHARED(int64_t) start;
 
     /* The real-time thread's own. */
     int32_t reverb_buffer_samples;
@@ -51,24 +48,26 @@ struct Exchange {
     Tape tapes[TAPE_COUNT];
 };
 
-static int64_t tape_frames(int name, double sample_rate) {
+static int64_t tape_frames(int name, double sample_rate, Purpose purpose) {
+    bool for_both = name == TAPE_DRY || name == TAPE_WET;
+    if (!for_both && (name == TAPE_STEM) != (purpose == FOR_PLUGIN)) return 1;
     return to_samples(name == TAPE_OUTPUT ? OUTPUT_TAPE_S : TAPE_S, sample_rate);
 }
 
-size_t exchange_size(double sample_rate) {
+size_t exchange_size(double sample_rate, Purpose purpose) {
     size_t size = sizeof(Exchange);
-    for (int name = 0; name < TAPE_COUNT; name++) size += tape_storage_size(tape_frames(name, sample_rate));
+    for (int name = 0; name < TAPE_COUNT; name++)
+        size += tape_storage_size(tape_frames(name, sample_rate, purpose));
     return size;
 }
 
-void exchange_init(Exchange *x, double sample_rate, int32_t buffer_samples, bool limits) {
+void exchange_init(Exchange *x, double sample_rate, int32_t buffer_samples, Purpose purpose) {
     memset(x, 0, sizeof *x);
     x->fade_samples = to_samples(FADE_S, sample_rate);
     int32_t longest = to_samples(LONGEST_REVERB_BUFFER_S, sample_rate);
     x->wanted_buffer_samples = buffer_samples;
     x->wanted_reverb_buffer_samples = buffer_samples < longest ? buffer_samples : longest;
     exchange_fit_buffer(x, 1);
-    x->limits = limits;
     x->release_per_sample = pow(10, RELEASE_DB_PER_S / 20 / sample_rate);
     x->limiter_gain = 1;
     x->dry.moved = x->wet.tap.moved = x->reverb.tap.moved = ramp_at(1, x->fade_samples);
@@ -79,7 +78,7 @@ void exchange_init(Exchange *x, double sample_rate, int32_t buffer_samples, bool
     exchange_control(x, false, false, 1, 0);
     char *storage = (char *)(x + 1);
     for (int name = 0; name < TAPE_COUNT; name++)
-        storage = tape_init(&x->tapes[name], storage, tape_frames(name, sample_rate));
+        storage = tape_init(&x->tapes[name], storage, tape_frames(name, sample_rate, purpose));
 }
 
 static int32_t rounded_up(int32_t samples, int32_t unit) { return (samples + unit - 1) / unit * unit; }
@@ -97,8 +96,12 @@ static void move_tap(Tap *tap, int32_t delay, int64_t now) {
     tap->moved = ramp_at(0, tap->moved.samples);
 }
 
-static Frame read_tap(Tap *tap, Tape *tape, int64_t now) {
-    return blended(tape_get(tape, now - tap->old_delay), tape_get(tape, now - tap->delay),
+static Frame read_since(int64_t start, Tape *tape, int64_t position) {
+    return position < start ? SILENCE : tape_get(tape, position);
+}
+
+static Frame read_tap(Tap *tap, Tape *tape, int64_t start, int64_t now) {
+    return blended(read_since(start, tape, now - tap->old_delay), read_since(start, tape, now - tap->delay),
                    ramp_next(&tap->moved, 1));
 }
 
@@ -107,21 +110,34 @@ static bool is_ready(const Exchange *x, const Return *path, Tape *tape, int64_t 
     return tape_end(tape) >= now - path->tap.delay + count + x->fade_samples;
 }
 
-static void mix_music(Exchange *x, const Frame *music, Frame *output, int64_t now, int32_t count) {
+bool exchange_is_on_time(Exchange *x, int32_t count) {
+    int64_t now = LOAD(x->tapes[TAPE_DRY].end), first = now - x->wet.tap.delay;
+    bool nothing_is_due = first + count + x->fade_samples <= LOAD(x->start);
+    return nothing_is_due ||
+           (is_ready(x, &x->wet, &x->tapes[TAPE_WET], now, count) && first >= LOAD(x->wet_valid_from));
+}
+
+void exchange_process_with_stem(Exchange *x, const Frame *music, Frame *output, Frame *stem, int32_t count) {
     Tape *dry = &x->tapes[TAPE_DRY], *wet = &x->tapes[TAPE_WET];
+    int64_t now = LOAD(dry->end), start = LOAD(x->start);
     int32_t delay = LOAD(x->buffer_samples) + x->fade_samples;
     move_tap(&x->wet.tap, delay, now);
     move_tap(&x->dry, delay + LOAD(x->processing_latency_samples), now);
-    bool on_time = is_ready(x, &x->wet, wet, now, count) && now - delay >= LOAD(x->wet_valid_from);
+    bool on_time = exchange_is_on_time(x, count);
     /* A device fills its buffer in one burst at the start, but no music is due yet. */
-    if (!on_time && now + count > x->dry.delay) INCREMENT(x->late_blocks);
+    if (!on_time && now + count > start + x->dry.delay) INCREMENT(x->late_blocks);
 
     float playing = !LOAD(x->paused), engaged = !LOAD(x->bypass);
-    if (now == 0) x->playing.target = playing, x->engaged.target = engaged;
+    if (now == start) {
+        x->playing = ramp_at(playing, x->playing.samples);
+        x->engaged = ramp_at(engaged, x->engaged.samples);
+    }
     for (int32_t i = 0; i < count; i++) {
         tape_put(dry, now + i, scaled(cleaned(music[i]), ramp_next(&x->playing, playing)));
         float share = ramp_next(&x->wet.on_time, on_time) * ramp_next(&x->engaged, engaged);
-        output[i] = blended(read_tap(&x->dry, dry, now + i), read_tap(&x->wet.tap, wet, now + i), share);
+        Frame unprocessed = read_tap(&x->dry, dry, start, now + i);
+        output[i] = blended(unprocessed, read_tap(&x->wet.tap, wet, start, now + i), share);
+        if (stem) stem[i] = scaled(read_since(start, &x->tapes[TAPE_STEM], now + i - delay), share);
     }
     PUBLISH(dry->end, now + count);
 }
@@ -138,7 +154,7 @@ static void add_microphone(Exchange *x, const Frame *microphone, Frame *output, 
         Frame singers = scaled(cleaned(microphone[i]), ramp_next(&x->microphone_gain, level));
         tape_put(voice, now + i, singers);
         float share = ramp_next(&x->reverb.on_time, on_time) * ramp_next(&x->reverb_gain, reverb_level);
-        Frame room = scaled(read_tap(&x->reverb.tap, reverb, now + i), share);
+        Frame room = scaled(read_tap(&x->reverb.tap, reverb, 0, now + i), share);
         output[i] = added(output[i], added(summed_to_mono(singers), room));
     }
     PUBLISH(voice->end, now + count);
@@ -155,11 +171,23 @@ static void limit(Exchange *x, Frame *output, int32_t count) {
 
 void exchange_process(Exchange *x, const Frame *music, const Frame *microphone, Frame *output,
                       int32_t count) {
-    mix_music(x, music, output, LOAD(x->tapes[TAPE_DRY].end), count);
+    exchange_process_with_stem(x, music, output, NULL, count);
     if (microphone) add_microphone(x, microphone, output, count);
-    if (x->limits) limit(x, output, count);
+    limit(x, output, count);
     tape_write(&x->tapes[TAPE_OUTPUT], output, count);
 }
+
+void exchange_restart(Exchange *x, int32_t buffer_samples) {
+    int32_t wet_delay = buffer_samples + x->fade_samples;
+    int32_t dry_delay = wet_delay + LOAD(x->processing_latency_samples);
+    Ramp settled = ramp_at(1, x->fade_samples);
+    x->dry = (Tap){dry_delay, dry_delay, settled};
+    x->wet = (Return){{wet_delay, wet_delay, settled}, settled};
+    STORE(x->buffer_samples, buffer_samples);
+    PUBLISH(x->start, LOAD(x->tapes[TAPE_DRY].end));
+}
+
+int64_t exchange_start(Exchange *x) { return ACQUIRE(x->start); }
 
 Tape *exchange_tape(Exchange *x, TapeName name) { return &x->tapes[name]; }
 
@@ -167,12 +195,21 @@ void exchange_set_processing_latency(Exchange *x, int32_t samples) {
     STORE(x->processing_latency_samples, samples);
 }
 
+static void move_wet_end(Exchange *x, int64_t end, int64_t valid_from) {
+    STORE(x->wet_valid_from, valid_from);
+    STORE(x->tapes[TAPE_STEM].end, end);
+    PUBLISH(x->tapes[TAPE_WET].end, end);
+}
+
 void exchange_skip(Exchange *x, int64_t count) {
-    Tape *wet = &x->tapes[TAPE_WET];
-    int64_t end = LOAD(wet->end) + count;
+    int64_t end = LOAD(x->tapes[TAPE_WET].end) + count;
     /* After a gap, the worker first gives out what it held from before the gap. */
-    STORE(x->wet_valid_from, end + LOAD(x->processing_latency_samples));
-    PUBLISH(wet->end, end);
+    move_wet_end(x, end, end + LOAD(x->processing_latency_samples));
+}
+
+void exchange_resume(Exchange *x) {
+    int64_t start = exchange_start(x), end = LOAD(x->tapes[TAPE_WET].end);
+    move_wet_end(x, end > start ? end : start, INT64_MIN);
 }
 
 void exchange_control(Exchange *x, bool bypass, bool paused, float microphone_level, float reverb) {

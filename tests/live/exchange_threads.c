@@ -118,7 +118,7 @@ static void play(void) {
 
 int main(void) {
     static const float linear_filters[] = {1, 0, 0, 1};
-    exchange_init(exchange = malloc(exchange_size(RATE)), RATE, RATE / 20, true);
+    exchange_init(exchange = malloc(exchange_size(RATE, FOR_DEVICES)), RATE, RATE / 20, FOR_DEVICES);
     feed_init(feed = malloc(feed_size(RATE)), RATE, RATE);
     inlet_init(inlet = malloc(inlet_size(RATE)), RATE, RATE, linear_filters, 1, 2);
     stream_init(input = malloc(stream_size()), RATE);

@@ -6,6 +6,8 @@ import math
 from streamsep.hosts.exchange.library import Struct, native
 from streamsep.hosts.exchange.tape import Tape
 
+_FOR_DEVICES = 0
+
 
 class Counts(ctypes.Structure):
     _fields_ = tuple((name, ctypes.c_int64) for name in ("late_blocks", "buffer_samples", "latency_samples"))
@@ -16,8 +18,8 @@ class Exchange(Struct):
     then of the device's own size."""
 
     def __init__(self, sample_rate: int, buffer_s: float, block_size: int) -> None:
-        super().__init__(native().exchange_size(sample_rate))
-        native().exchange_init(self, sample_rate, math.ceil(buffer_s * sample_rate), True)
+        super().__init__(native().exchange_size(sample_rate, _FOR_DEVICES))
+        native().exchange_init(self, sample_rate, math.ceil(buffer_s * sample_rate), _FOR_DEVICES)
         native().exchange_fit_buffer(self, block_size)
         self.sample_rate = sample_rate
         tapes = (Tape(self, native().exchange_tape(self, name)) for name in range(5))

@@ -17,15 +17,21 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "tape_capacity": (c_int64, c_void_p),
     "tape_write": (None, c_void_p, c_void_p, c_int32),
     "tape_read": (None, c_void_p, c_int64, c_void_p, c_int32),
-    "exchange_size": (c_size_t, c_double),
-    "exchange_init": (None, c_void_p, c_double, c_int32, c_bool),
+    "exchange_size": (c_size_t, c_double, c_int32),
+    "exchange_init": (None, c_void_p, c_double, c_int32, c_int32),
     "exchange_process": (None, c_void_p, c_void_p, c_void_p, c_void_p, c_int32),
     "exchange_fit_buffer": (None, c_void_p, c_int32),
     "exchange_tape": (c_void_p, c_void_p, c_int32),
     "exchange_set_processing_latency": (None, c_void_p, c_int32),
     "exchange_skip": (None, c_void_p, c_int64),
+    "exchange_resume": (None, c_void_p),
     "exchange_control": (None, c_void_p, c_bool, c_bool, c_float, c_float),
     "exchange_count": (None, c_void_p, c_void_p),
+    "link_is_compatible": (c_bool, c_void_p, c_size_t),
+    "link_exchange": (c_void_p, c_void_p),
+    "link_tape": (c_void_p, c_void_p, c_int32),
+    "link_poll": (None, c_void_p, c_void_p),
+    "link_set_ready": (None, c_void_p, c_bool),
     "feed_size": (c_size_t, c_int64),
     "feed_init": (None, c_void_p, c_double, c_int64),
     "feed_tape": (c_void_p, c_void_p),
@@ -52,7 +58,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
 @functools.cache
 def native() -> Any:
     """The functions. None of them waits, so they keep Python's lock: to win it back would take far longer."""
-    library = open_library(Path(__file__).parent, "libexchange.*", "live sound")
+    library = open_library(Path(__file__).parent, "libexchange.*", "live sound and the plugin")
     functions = {name: ctypes.PYFUNCTYPE(*types)((name, library)) for name, types in _SIGNATURES.items()}
     return SimpleNamespace(**functions)
 

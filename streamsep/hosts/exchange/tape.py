@@ -14,7 +14,7 @@ class Tape:
     One thread writes and any may read. Positions before the start read as silence.
     """
 
-    def __init__(self, owner: Struct, address: int) -> None:
+    def __init__(self, owner: object, address: int) -> None:
         self._owner, self._address = owner, address
         self.capacity_samples: int = native().tape_capacity(address)
 
