@@ -38,7 +38,7 @@ def plain_library(folder: str, package: str, name: str) -> Library:
 def vst3_bundle(folder: str, package: str, name: str, borrowed: Sequence[str] = ()) -> Library:
     """A library laid out as this system's VST3 hosts expect: two levels down in a folder."""
     contents = Path(package, f"{name}.vst3", "Contents")
-    companions = {}
+    companions: dict[Path, bytes] = {}
     if sys.platform == "win32":
         file = contents / _WINDOWS_FOLDERS[sysconfig.get_platform()] / f"{name}.vst3"
     elif sys.platform == "darwin":

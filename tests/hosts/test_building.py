@@ -93,11 +93,25 @@ def holds_every_library(folder):
     return all((folder / library.file).is_file() for library in libraries.LIBRARIES)
 
 
+def install_the_plugin(site):
+    """Returns what the installed plugin says of its engine, or the error."""
+    code = f"""
+import pathlib, pedalboard, streamsep
+from streamsep.hosts.plugin.installation import install
+try:
+    print(pedalboard.load_plugin(str(install(pathlib.Path({str(site.parent)!r})))).engine)
+except streamsep.StreamsepError as error:
+    print(error)
+"""
+    return python(code, site.parent, PYTHONPATH=str(site)).stdout.strip()
+
+
 def test_with_a_compiler_zig_is_not_asked_for(source):
     if not shutil.which((sysconfig.get_config_var("CC") or "cl").split()[0]):
         pytest.skip("needs a C compiler")
     requirements, site, _ = build_wheel(source, HIDE_ZIG)
     assert requirements == []
+    assert install_the_plugin(site) == "Idle"
     assert holds_every_library(site)
     assert use_an_effect(site) == "[2. 2. 2.]"
 
@@ -105,6 +119,7 @@ def test_with_a_compiler_zig_is_not_asked_for(source):
 def test_with_no_compiler_zig_is_asked_for_and_builds_everything(source):
     requirements, site, _ = build_wheel(source, **NO_COMPILER)
     assert requirements == [compilers.ZIG_REQUIREMENT]
+    assert install_the_plugin(site) == "Idle"
     assert holds_every_library(site)
     assert use_an_effect(site) == "[2. 2. 2.]"
 
@@ -114,6 +129,7 @@ def test_with_neither_it_installs_and_says_what_is_missing(source):
     assert "could not be built" in log
     assert "ziglang package is not installed" in log
     assert "install a C compiler" in use_an_effect(site)
+    assert "install a C compiler" in install_the_plugin(site)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
@@ -148,4 +164,6 @@ def test_other_systems_get_their_target_and_layout(
     monkeypatch.setattr("sysconfig.get_platform", lambda: python_platform)
     assert compilers.zig_target() == target
     assert libraries.vst3_plugin("c", "package", "x").file == Path("package", plugin)
+    bundled = {"win32": "x86_64-win/x.vst3", "darwin": "MacOS/x"}[system]
+    assert libraries.vst3_bundle("c", "package", "x").file == Path("package/x.vst3/Contents", bundled)
     assert libraries.plain_library("c", "package", "x").file == Path("package", plain)

@@ -38,7 +38,9 @@ def install(folder: Path) -> Path:
     # Each file is renamed into place, since a host may have the old one loaded. The record goes first.
     with ExitStack() as renames:
         for file in files:
-            shutil.copy(BUILT_BUNDLE / file, renames.enter_context(atomic_path(bundle / file)))
+            copy = shutil.copyfile(BUILT_BUNDLE / file, renames.enter_context(atomic_path(bundle / file)))
+            built_s = (BUILT_BUNDLE / file).stat().st_mtime
+            os.utime(copy, (built_s, built_s))  # Ardour drops a scan from the same second as the file
         renames.enter_context(atomic_path(bundle / _RECORD)).write_bytes(record)
     return bundle
 

@@ -3,14 +3,13 @@
 import numpy as np
 
 from streamsep.audio import Floats
+from streamsep.dsp.cells import engine_framing
 from streamsep.dsp.queue import SampleQueue
 from streamsep.dsp.ramp import Ramp
 from streamsep.stream.engine import StreamSeparator
 from streamsep.stream.vocoder import PhaseVocoder
-from streamsep.strength import MAX_STRENGTH
 
 _CROSSFADE_S = 0.04
-_WARM_UP_S = 0.1
 
 
 def compile_kernels() -> None:
@@ -26,12 +25,9 @@ class Mixer:
         self.channels = channels
         self._engine = StreamSeparator(sample_rate, channels)
         self.separation_latency_samples = self._engine.latency_samples
+        self._hop_samples = engine_framing(sample_rate).hop_samples
         self._key = _SteadyKey(sample_rate, channels, latency_samples - self.separation_latency_samples)
         self._is_new = True
-        # Several frames at once need other versions of some kernels. A stream must not wait for those.
-        silence = np.zeros((2, round(_WARM_UP_S * sample_rate)), np.float32)
-        self.process(silence[:channels], silence, MAX_STRENGTH, semitones=1)
-        self.reset()
 
     def reset(self) -> None:
         self._is_new = True
@@ -46,8 +42,14 @@ class Mixer:
             self._engine.reset()
             self._key.reset(semitones)
             self._is_new = False
-        vocals, accompaniment = self._engine.process(music)
-        both = np.concatenate([levels[0] * vocals + levels[1] * accompaniment, vocals])
+        both = np.empty((2 * self.channels, music.shape[1]), np.float32)
+        output, vocals = both[: self.channels], both[self.channels :]
+        # One frame at a time. Several at once round differently, and need kernels that are not yet loaded.
+        for start in range(0, music.shape[1], self._hop_samples):
+            piece = np.s_[:, start : start + self._hop_samples]
+            vocals[piece], output[piece] = self._engine.process(music[piece])
+        output *= levels[1]
+        output += levels[0] * vocals
         both = self._key.process(both, semitones)
         return both[: self.channels], both[self.channels :]
 

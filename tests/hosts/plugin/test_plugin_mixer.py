@@ -1,0 +1,40 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from streamsep.audio import MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ
+from streamsep.dsp.cells import engine_framing
+from streamsep.stream.vocoder import PhaseVocoder
+
+COUNT_KERNELS = """
+import gc, sys, numba, numpy as np
+from streamsep.hosts.plugin.mixer import Mixer
+
+def versions():
+    kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
+    return sum(len(kernel.signatures) for kernel in kernels)
+
+music, rng = np.load(sys.argv[1]), np.random.default_rng(0)
+for audio in (music[:1], music, music * np.float32([[1], [-1]])):
+    mixer = Mixer(44100, len(audio), 6615)
+    before = versions()
+    for block in np.split(audio, np.cumsum(rng.integers(1, 4000, 15)), axis=1):
+        mixer.process(block.copy(), np.ones((2, block.shape[1]), np.float32), 3.0, -2.0)
+    assert versions() == before > 0
+"""
+
+
+@pytest.mark.parametrize("rate", np.geomspace(MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ, 25).round(1).tolist())
+def test_the_separator_and_the_key_change_fit_the_delay_that_the_plugin_reports(rate):
+    assert engine_framing(rate).window_samples - 1 + PhaseVocoder(rate, 1).latency_samples <= 0.15 * rate
+
+
+def test_nothing_is_compiled_once_the_engine_is_ready(music, tmp_path):
+    """The plugin would take that wait for a hang. A new process has loaded no kernel for another test."""
+    np.save(tmp_path / "music.npy", music)
+    result = subprocess.run(
+        [sys.executable, "-c", COUNT_KERNELS, tmp_path / "music.npy"], capture_output=True
+    )
+    assert result.returncode == 0, result.stderr.decode()
