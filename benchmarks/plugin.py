@@ -21,7 +21,7 @@ from benchmarks.ardour_rig import ENGINE_RUNNING, Ardour
 from benchmarks.live_rig import PATIENCE_S, PERIOD, SAMPLE_RATE, JackServer, wait_until
 from benchmarks.material import song
 from streamsep.hosts.plugin.installation import install
-from streamsep.hosts.plugin.mixer import compile_kernels
+from streamsep.hosts.plugin.splitter import compile_kernels
 
 BLOCKS_PER_TURN = 172  # two seconds
 

@@ -17,9 +17,11 @@ static Status VST_CALL set_speakers(void *self, Speakers *inputs, int32_t input_
     if (inputs[0] == 0 || count_channels(inputs[0]) > 2) return STATUS_REFUSED;
     for (int32_t bus = 0; bus < output_buses; bus++)
         if (count_channels(outputs[bus]) > 2) return STATUS_REFUSED;
-    instance->input = inputs[0];
     for (int32_t bus = 0; bus < output_buses; bus++) instance->outputs[bus] = outputs[bus];
-    return STATUS_OK;
+    /* On a mono track Ardour asks for stereo in and mono out, and leaves rubbish in the right channel. */
+    bool narrows = count_channels(inputs[0]) == 2 && count_channels(outputs[OUTPUT_MAIN]) == 1;
+    instance->input = narrows ? outputs[OUTPUT_MAIN] : inputs[0];
+    return narrows ? STATUS_REFUSED : STATUS_OK;
 }
 
 static Status VST_CALL get_speakers(void *self, int32_t direction, int32_t index, Speakers *speakers) {
@@ -96,16 +98,23 @@ static Controls controls_of(const double *values) {
     };
 }
 
-/* A render begins afresh, and again where its transport starts after a lead-in, so that it never depends on
- * what came before. */
+/* Ardour rolls from before the project's start. It times a block, and its automation, by the output. */
+static bool is_ardours_first_block(Instance *instance, const Block *block) {
+    int64_t latency = latency_samples(&instance->processor);
+    return instance->host_is_ardour && block->transport->project_sample == -latency;
+}
+
+/* A render begins afresh, and again after a lead-in, so that it never depends on what came before. */
 static void restart_if_due(Instance *instance, const Block *block, bool rendering) {
     Playback *playback = &instance->playback;
-    bool rolling = block->transport_flags && (*block->transport_flags & TRANSPORT_ROLLING);
-    bool render_begins = rendering && (!playback->was_rendering || (rolling && !playback->was_rolling));
+    bool rolling = block->transport && (block->transport->flags & TRANSPORT_ROLLING);
+    bool lead_in_ends = rolling && (!playback->was_rolling || is_ardours_first_block(instance, block));
+    bool render_begins = rendering && (!playback->was_rendering || lead_in_ends);
     int32_t channels = count_channels(instance->input);
     if (LOAD(instance->restart) || render_begins || channels != playback->channels) {
         STORE(instance->restart, false);
-        link_restart(engine_link(instance->engine), channels, instance->buffer_samples);
+        link_restart(engine_link(instance->engine), channels, instance->buffer_samples,
+                     instance->host_is_ardour);
         playback->channels = channels;
         if (rendering) playback->render_has_failed = false;
     }

@@ -117,7 +117,8 @@ bool exchange_is_on_time(Exchange *x, int32_t count) {
            (is_ready(x, &x->wet, &x->tapes[TAPE_WET], now, count) && first >= LOAD(x->wet_valid_from));
 }
 
-void exchange_process_with_stem(Exchange *x, const Frame *music, Frame *output, Frame *stem, int32_t count) {
+void exchange_process_with_stem(Exchange *x, const Frame *music, const Frame *gains, Frame *output,
+                                Frame *stem, int32_t count) {
     Tape *dry = &x->tapes[TAPE_DRY], *wet = &x->tapes[TAPE_WET];
     int64_t now = LOAD(dry->end), start = LOAD(x->start);
     int32_t delay = LOAD(x->buffer_samples) + x->fade_samples;
@@ -135,9 +136,13 @@ void exchange_process_with_stem(Exchange *x, const Frame *music, Frame *output, 
     for (int32_t i = 0; i < count; i++) {
         tape_put(dry, now + i, scaled(cleaned(music[i]), ramp_next(&x->playing, playing)));
         float share = ramp_next(&x->wet.on_time, on_time) * ramp_next(&x->engaged, engaged);
-        Frame unprocessed = read_tap(&x->dry, dry, start, now + i);
-        output[i] = blended(unprocessed, read_tap(&x->wet.tap, wet, start, now + i), share);
-        if (stem) stem[i] = scaled(read_since(start, &x->tapes[TAPE_STEM], now + i - delay), share);
+        Frame processed = read_tap(&x->wet.tap, wet, start, now + i);
+        if (stem) {
+            Frame alone = read_since(start, &x->tapes[TAPE_STEM], now + i - delay);
+            processed = added(scaled(alone, gains[i].left), scaled(processed, gains[i].right));
+            stem[i] = scaled(alone, share);
+        }
+        output[i] = blended(read_tap(&x->dry, dry, start, now + i), processed, share);
     }
     PUBLISH(dry->end, now + count);
 }
@@ -171,7 +176,7 @@ static void limit(Exchange *x, Frame *output, int32_t count) {
 
 void exchange_process(Exchange *x, const Frame *music, const Frame *microphone, Frame *output,
                       int32_t count) {
-    exchange_process_with_stem(x, music, output, NULL, count);
+    exchange_process_with_stem(x, music, NULL, output, NULL, count);
     if (microphone) add_microphone(x, microphone, output, count);
     limit(x, output, count);
     tape_write(&x->tapes[TAPE_OUTPUT], output, count);

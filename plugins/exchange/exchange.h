@@ -25,8 +25,8 @@ typedef struct Exchange Exchange;
 
 typedef enum { TAPE_DRY, TAPE_WET, TAPE_VOICE, TAPE_REVERB, TAPE_OUTPUT, TAPE_STEM, TAPE_COUNT } TapeName;
 
-/* A plugin has no microphone, limiter or recording. It has a second output, STEM, which is written before WET
- * and heard whenever that is. */
+/* A plugin has no microphone, limiter or recording. It has a second wet tape, STEM, which is written before
+ * WET and heard whenever that is. */
 typedef enum { FOR_DEVICES, FOR_PLUGIN } Purpose;
 
 typedef struct {
@@ -46,9 +46,9 @@ EXPORT void exchange_process(Exchange *exchange, const Frame *music, const Frame
 /* The real-time thread, if its blocks are not known in advance: rounds the buffer up to whole blocks. */
 EXPORT void exchange_fit_buffer(Exchange *exchange, int32_t block_samples);
 
-/* A plugin's real-time thread. */
-void exchange_process_with_stem(Exchange *exchange, const Frame *music, Frame *output, Frame *stem,
-                                int32_t count);
+/* A plugin's real-time thread. Each frame of `gains` mixes STEM, by its left side, with WET, by its right. */
+void exchange_process_with_stem(Exchange *exchange, const Frame *music, const Frame *gains, Frame *output,
+                                Frame *stem, int32_t count);
 /* Whether the next block would be wet. */
 bool exchange_is_on_time(Exchange *exchange, int32_t count);
 /* Begins a new stream at the end of DRY, with silence before it. The tapes go on counting. */

@@ -27,7 +27,7 @@ struct Link {
     Tape tapes[CONTROL_TAPES];
 
     /* The real-time thread's own. */
-    int32_t latency_samples;
+    int32_t latency_samples, control_delay_samples;
     Ramp vocal_gain, accompaniment_gain;
     Frame settings;
 };
@@ -64,9 +64,10 @@ int32_t link_latency_samples(double sample_rate, int32_t buffer_samples) {
     return buffer_samples + to_samples(FADE_S, sample_rate) + processing_samples(sample_rate);
 }
 
-void link_restart(Link *link, int32_t channels, int32_t buffer_samples) {
+void link_restart(Link *link, int32_t channels, int32_t buffer_samples, bool controls_are_late) {
     STORE(link->channels, channels);
     link->latency_samples = link_latency_samples(link->sample_rate, buffer_samples);
+    link->control_delay_samples = controls_are_late ? 0 : link->latency_samples;
     exchange_restart(link_exchange(link), buffer_samples);
 }
 
@@ -83,7 +84,7 @@ static void settle_controls(Link *link, const Controls *controls, int64_t start)
     }
 }
 
-/* The end of DRY publishes these too. */
+/* The music's end publishes these too. */
 static void record_controls(Link *link, const Controls *controls, int64_t start, int64_t now, int32_t count) {
     for (int64_t position = now; position < now + count; position++) {
         if ((position - start) % SETTINGS_EVERY_SAMPLES == 0)
@@ -96,21 +97,23 @@ static void record_controls(Link *link, const Controls *controls, int64_t start,
     }
 }
 
-static bool is_bypassed(Link *link, int64_t output_position) {
-    return tape_get(&link->tapes[BYPASS], output_position - link->latency_samples).left > 0;
-}
+static bool is_bypassed(Link *link, int64_t position) { return tape_get(&link->tapes[BYPASS], position).left > 0; }
 
 void link_process(Link *link, const Controls *controls, const Frame *music, Frame *output, Frame *vocals,
                   int32_t count) {
     Exchange *exchange = link_exchange(link);
-    int64_t now = tape_end(link_tape(link, LINK_DRY)), start = exchange_start(exchange);
+    int64_t now = tape_end(link_tape(link, LINK_MUSIC)), start = exchange_start(exchange);
     if (now == start) settle_controls(link, controls, start);
     record_controls(link, controls, start, now, count);
+
+    int64_t then = now - link->control_delay_samples;
+    Frame gains[LINK_LONGEST_PIECE];
+    tape_read(&link->tapes[LEVELS], then, gains, count);
     for (int32_t done = 0, run; done < count; done += run) {
-        bool bypass = is_bypassed(link, now + done);
-        for (run = 1; done + run < count && is_bypassed(link, now + done + run) == bypass;) run++;
+        bool bypass = is_bypassed(link, then + done);
+        for (run = 1; done + run < count && is_bypassed(link, then + done + run) == bypass;) run++;
         exchange_control(exchange, bypass, false, 0, 0);
-        exchange_process_with_stem(exchange, music + done, output + done, vocals + done, run);
+        exchange_process_with_stem(exchange, music + done, gains + done, output + done, vocals + done, run);
     }
 }
 
@@ -121,7 +124,7 @@ bool link_is_compatible(const Link *link, size_t size) {
 
 Tape *link_tape(Link *link, LinkTapeName name) {
     static const TapeName in_exchange[] = {TAPE_DRY, TAPE_WET, TAPE_STEM};
-    if (name >= LINK_LEVELS) return &link->tapes[name - LINK_LEVELS];
+    if (name == LINK_SETTINGS) return &link->tapes[SETTINGS];
     return exchange_tape(link_exchange(link), in_exchange[name]);
 }
 
@@ -129,12 +132,12 @@ void link_poll(Link *link, LinkState *state) {
     ExchangeCounts counts;
     INCREMENT(link->polls);
     /* In this order, so that no sample of a new stream is taken for one of the old. */
-    state->dry_end = tape_end(link_tape(link, LINK_DRY));
+    state->dry_end = tape_end(link_tape(link, LINK_MUSIC));
     state->start = exchange_start(link_exchange(link));
     state->channels = LOAD(link->channels);
     exchange_count(link_exchange(link), &counts);
     state->buffer_samples = counts.buffer_samples;
-    state->wet_end = tape_end(link_tape(link, LINK_WET));
+    state->wet_end = tape_end(link_tape(link, LINK_ACCOMPANIMENT));
     state->sample_rate = link->sample_rate;
     state->processing_latency_samples = processing_samples(link->sample_rate);
 }

@@ -19,8 +19,8 @@ typedef struct {
     bool bypass;
 } Controls;
 
-/* The sides of LEVELS are the two gains, which glide. Those of SETTINGS are the strength and the key. */
-typedef enum { LINK_DRY, LINK_WET, LINK_STEM, LINK_LEVELS, LINK_SETTINGS } LinkTapeName;
+/* The sides of SETTINGS are the strength and the key. */
+typedef enum { LINK_MUSIC, LINK_ACCOMPANIMENT, LINK_VOCALS, LINK_SETTINGS } LinkTapeName;
 
 typedef struct {
     double sample_rate;
@@ -35,8 +35,9 @@ void link_init(Link *link, double sample_rate);
 int32_t link_buffer_samples(double sample_rate, int32_t block_samples);
 int32_t link_latency_samples(double sample_rate, int32_t buffer_samples);
 
-/* The plugin's real-time thread. A stream begins with a restart, and goes on in pieces. */
-void link_restart(Link *link, int32_t channels, int32_t buffer_samples);
+/* The plugin's real-time thread. A stream begins with a restart, and goes on in pieces.
+ * With `controls_are_late`, the levels and bypass act on the sample that goes out with them. */
+void link_restart(Link *link, int32_t channels, int32_t buffer_samples, bool controls_are_late);
 void link_process(Link *link, const Controls *controls, const Frame *music, Frame *output, Frame *vocals,
                   int32_t count);
 

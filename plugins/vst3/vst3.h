@@ -150,12 +150,19 @@ typedef struct {
     const CurveTable **(VST_CALL *add_curve)(void *self, const uint32_t *parameter, int32_t *index);
 } ChangesTable;
 
+/* The beginning of a longer structure. */
+typedef struct {
+    uint32_t flags;
+    double sample_rate;
+    int64_t project_sample;
+} Transport;
+
 typedef struct {
     int32_t mode, sample_format, samples, input_buses, output_buses;
     BusBuffers *inputs, *outputs;
     const ChangesTable **changes_in, **changes_out;
     void *events_in, *events_out;
-    uint32_t *transport_flags; /* the first field of a longer structure */
+    Transport *transport;
 } Block;
 
 /* IPluginFactory, and IPluginFactory2, which adds the last function */

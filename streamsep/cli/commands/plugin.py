@@ -27,10 +27,10 @@ def install(folder: Path | None) -> None:
 
     Do so again after you update or move streamsep.
     """
-    from streamsep.hosts.plugin import installation, mixer
+    from streamsep.hosts.plugin import installation, splitter
 
     bundle = installation.install(folder.expanduser() if folder else installation.users_folder())
-    mixer.compile_kernels()
+    splitter.compile_kernels()
     click.echo(printable(f"Installed {bundle}. Have your host scan for plugins."), err=True)
 
 

@@ -27,8 +27,8 @@ class Link:
         if not native().link_is_compatible(self._address, len(memory)):
             raise StreamsepError("the plugin is from another version; run `streamsep plugin install` again")
         self._exchange = native().link_exchange(self._address)
-        tapes = (Tape(memory, native().link_tape(self._address, name)) for name in range(5))
-        self.dry, self.wet, self.stem, self.levels, self.settings = tapes
+        tapes = (Tape(memory, native().link_tape(self._address, name)) for name in range(4))
+        self.music, self.accompaniment, self.vocals, self.settings = tapes
 
     def poll(self) -> LinkState:
         """The plugin ends an engine that stops calling this."""

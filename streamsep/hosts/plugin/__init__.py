@@ -4,5 +4,5 @@ installation.py  puts the bundle where hosts look, and notes which Python to sta
 start.py         the script that the plugin runs
 connection.py    the shared memory and the bell, on each system
 worker.py        keeps up with the stream
-mixer.py         what is done to the sound
+splitter.py      what is done to the sound
 """

@@ -6,10 +6,10 @@ from typing import NoReturn
 
 import numpy as np
 
-from streamsep.audio import Floats
+from streamsep.audio import Stems
 from streamsep.hosts.exchange.link import Link, LinkState
 from streamsep.hosts.plugin.connection import Connection
-from streamsep.hosts.plugin.mixer import Mixer
+from streamsep.hosts.plugin.splitter import Splitter
 
 # A quarter of the shortest buffer. Each look costs about the same, however little has come in.
 _LOOK_EVERY_S = 0.015
@@ -33,7 +33,7 @@ class Worker:
     def __init__(self, link: Link) -> None:
         self._link = link
         self._start: int | None = None
-        self._mixer = self._new_mixer(link.poll())
+        self._splitter = self._new_splitter(link.poll())
 
     def work(self) -> None:
         """Process all that has come in."""
@@ -43,18 +43,18 @@ class Worker:
         if backlog > state.buffer_samples + _HOPELESS_S * state.sample_rate:
             self._link.skip(backlog)
         elif backlog > 0:
-            for output, vocals in self._process(state.wet_end, backlog):
-                self._link.stem.write(vocals)
-                self._link.wet.write(output)
+            for vocals, accompaniment in self._process(state.wet_end, backlog):
+                self._link.vocals.write(vocals)
+                self._link.accompaniment.write(accompaniment)  # last, since its end publishes both
 
-    def _new_mixer(self, state: LinkState) -> Mixer:
+    def _new_splitter(self, state: LinkState) -> Splitter:
         self._link.set_ready(False)
-        return Mixer(state.sample_rate, state.channels, state.processing_latency_samples)
+        return Splitter(state.sample_rate, state.channels, state.processing_latency_samples)
 
     def _take_up(self, state: LinkState) -> None:
-        if state.channels != self._mixer.channels:
-            self._mixer = self._new_mixer(state)
-        self._mixer.reset()
+        if state.channels != self._splitter.channels:
+            self._splitter = self._new_splitter(state)
+        self._splitter.reset()
         self._start = state.start
         self._link.resume()
         first = max(state.start, state.wet_end - round(_RUN_UP_S * state.sample_rate))
@@ -62,16 +62,15 @@ class Worker:
             self._process(first, state.wet_end - first)
         self._link.set_ready(True)
 
-    def _process(self, first: int, count: int) -> list[tuple[Floats, Floats]]:
+    def _process(self, first: int, count: int) -> list[Stems]:
         """Cuts only where a setting changes, so the result does not depend on when the worker looked."""
-        link, mixer = self._link, self._mixer
-        music = link.dry.read(first, count, mixer.channels)
-        # The controls that came with the samples that now leave the separator.
-        levels = link.levels.read(first - mixer.separation_latency_samples, count)
-        settings = link.settings.read(first - mixer.separation_latency_samples, count)
+        link, splitter = self._link, self._splitter
+        music = link.music.read(first, count, splitter.channels)
+        # The settings that came with the samples that now leave the separator.
+        settings = link.settings.read(first - splitter.separation_latency_samples, count)
         changed = settings[:, 1:] != settings[:, :-1]
         cuts = np.flatnonzero(changed.any(axis=0)) + 1 if changed.any() else ()
         return [
-            mixer.process(music[:, start:stop], levels[:, start:stop], *settings[:, start].tolist())
+            splitter.process(music[:, start:stop], *settings[:, start].tolist())
             for start, stop in itertools.pairwise((0, *cuts, count))
         ]

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from streamsep.hosts.plugin.installation import install
-from streamsep.hosts.plugin.mixer import compile_kernels
+from streamsep.hosts.plugin.splitter import compile_kernels
 from tests.hosts.plugin.vst3_host import Plugin
 
 

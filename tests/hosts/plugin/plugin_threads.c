@@ -78,13 +78,16 @@ static int32_t work(Link *link, int64_t *start) {
     int64_t backlog = state.dry_end - state.wet_end;
     if (backlog > RATE / 2) exchange_skip(link_exchange(link), backlog);
     if (backlog > RATE / 2 || backlog <= 0) return 0;
-    Frame frames[RATE / 2], levels[RATE / 2];
+    Frame frames[RATE / 2], settings[RATE / 2];
     int32_t count = (int32_t)backlog;
-    tape_read(link_tape(link, LINK_LEVELS), state.wet_end, levels, count);
-    tape_read(link_tape(link, LINK_DRY), state.wet_end, frames, count);
-    for (int32_t i = 0; i < count; i++) frames[i] = scaled(frames[i], -levels[i].right);
-    tape_write(link_tape(link, LINK_STEM), frames, count);
-    tape_write(link_tape(link, LINK_WET), frames, count);
+    tape_read(link_tape(link, LINK_SETTINGS), state.wet_end, settings, count);
+    tape_read(link_tape(link, LINK_MUSIC), state.wet_end, frames, count);
+    for (int32_t i = 0; i < count; i++) {
+        require(fabsf(settings[i].right) <= 12, "the key is out of range");
+        frames[i] = scaled(frames[i], -1);
+    }
+    tape_write(link_tape(link, LINK_VOCALS), frames, count);
+    tape_write(link_tape(link, LINK_ACCOMPANIMENT), frames, count);
     return count;
 }
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.ardour_rig import LUA, Ardour
+from benchmarks.ardour_rig import ENGINE_RUNNING, LUA, NO_ENGINE, Ardour
 from streamsep.hosts.plugin.installation import install
 from tests.hosts.engine_reference import engine_stems
 
@@ -13,7 +13,6 @@ pytestmark = [
     pytest.mark.skipif(not shutil.which(LUA), reason="needs Ardour 7 (Debian's ardour)"),
 ]
 SETTINGS = 'set("strength", 3) set("vocal level", 25) sleep(0.2)'
-ENGINE_RUNNING, NO_ENGINE = 2, 4
 
 
 @pytest.fixture
@@ -25,9 +24,8 @@ def ardour(bundle, tmp_path):
 
 
 def bounced(ardour):
-    files = ardour.project.rglob("bounced*.wav")
-    in_order = sorted(files, key=lambda path: "LR".find(path.stem[-1]) if "%" in path.stem else 0)
-    return np.array([soundfile.read(path, dtype="float32")[0] for path in in_order])
+    left_first = sorted(ardour.project.rglob("bounced*.wav"))
+    return np.array([soundfile.read(path, dtype="float32")[0] for path in left_first])
 
 
 @pytest.mark.parametrize("channels", [2, 1])

@@ -44,17 +44,18 @@ def juce(tmp_path, music):
 
 def test_it_renders_what_the_engine_gives_before_and_after_saving(juce, bundle, music):
     save = """
-results = [plugin(music, 44100), plugin(music[:1], 48000, buffer_size=100)]
+results = [plugin(music[:1], 48000, buffer_size=100), plugin(music, 44100)]
 plugin.strength, plugin.vocal_level = 5.5, 50
 project.write_bytes(plugin.raw_state)
 """
-    _, (stereo, mono) = juce(bundle, save)
+    _, (mono, stereo) = juce(bundle, save)
     np.testing.assert_allclose(stereo, engine_stems(music)[1], atol=1e-4)
     np.testing.assert_allclose(mono, engine_stems(music[:1], 48000)[1], atol=1e-4)
 
     reload = """
 plugin.raw_state = project.read_bytes()
 print(plugin.strength, plugin.vocal_level)
+plugin.reset()  # or Pedalboard counts the sound that it probed the plugin with against the latency
 chunks = numpy.split(numpy.pad(music, ((0, 0), (0, 9482))), [100, 1000, 20000], axis=1)
 results = [numpy.hstack([plugin(chunk, 44100, 65536, reset=False) for chunk in chunks])]
 """

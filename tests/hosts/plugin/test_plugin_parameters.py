@@ -90,6 +90,11 @@ def test_the_vocals_have_a_bus_and_every_bus_is_mono_or_stereo(fresh):
     assert (fresh.buses(0), fresh.buses(1)) == ([("Main", 1, 0)], [("Main", 2, 0), ("Vocals", 1, 1)])
 
 
+def test_a_mono_output_makes_the_input_mono(fresh):
+    assert not fresh.arrange(2, 1, 0)
+    assert (fresh.buses(0)[0], fresh.buses(1)[0]) == (("Main", 1, 0), ("Main", 1, 0))
+
+
 def test_the_latency_depends_on_no_control_nor_on_rendering(fresh):
     streams = [(PLAYING, 32, 0), (PLAYING, 2048, 5), (RENDERING, 512, -12), (RENDERING, 100_000, 0)]
     assert {fresh.start(mode, 48000, block=block, key=key).latency for mode, block, key in streams} == {10320}

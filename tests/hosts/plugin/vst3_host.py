@@ -234,7 +234,7 @@ class Plugin:
         with self.shared_file.open("r+b") as file:
             memory = mmap.mmap(file.fileno(), 0)
         link = Link((ctypes.c_char * len(memory)).from_buffer(memory))
-        return lambda: wait_until(lambda: link.wet.end == link.dry.end, "the engine to catch up")
+        return lambda: wait_until(lambda: link.accompaniment.end == link.music.end, "the engine to catch up")
 
     def engine(self):
         """The process that shares this instance's memory, if there is one."""

@@ -10,7 +10,7 @@ from streamsep.stream.vocoder import PhaseVocoder
 
 COUNT_KERNELS = """
 import gc, sys, numba, numpy as np
-from streamsep.hosts.plugin.mixer import Mixer
+from streamsep.hosts.plugin.splitter import Splitter
 
 def versions():
     kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
@@ -18,10 +18,10 @@ def versions():
 
 music, rng = np.load(sys.argv[1]), np.random.default_rng(0)
 for audio in (music[:1], music, music * np.float32([[1], [-1]])):
-    mixer = Mixer(44100, len(audio), 6615)
+    splitter = Splitter(44100, len(audio), 6615)
     before = versions()
     for block in np.split(audio, np.cumsum(rng.integers(1, 4000, 15)), axis=1):
-        mixer.process(block.copy(), np.ones((2, block.shape[1]), np.float32), 3.0, -2.0)
+        splitter.process(block.copy(), 3.0, -2.0)
     assert versions() == before > 0
 """
 

@@ -1,8 +1,8 @@
-"""What the plugin does to the sound: separation, levels and key, with a delay that never changes."""
+"""What the plugin does to the sound: separation and key, with a delay that never changes."""
 
 import numpy as np
 
-from streamsep.audio import Floats
+from streamsep.audio import Floats, Stems
 from streamsep.dsp.cells import engine_framing
 from streamsep.dsp.queue import SampleQueue
 from streamsep.dsp.ramp import Ramp
@@ -15,11 +15,11 @@ _CROSSFADE_S = 0.04
 def compile_kernels() -> None:
     """Fill the cache of compiled code, so that no host has to wait for that."""
     for channels in (1, 2):
-        Mixer(44100, channels, latency_samples=44100)
+        Splitter(44100, channels, latency_samples=44100)
 
 
-class Mixer:
-    """Gives the output and the vocals alone, both `latency_samples` behind the music."""
+class Splitter:
+    """Gives both stems, in the chosen key, `latency_samples` behind the music."""
 
     def __init__(self, sample_rate: float, channels: int, latency_samples: int) -> None:
         self.channels = channels
@@ -32,30 +32,23 @@ class Mixer:
     def reset(self) -> None:
         self._is_new = True
 
-    def process(
-        self, music: Floats, levels: Floats, strength: float, semitones: float
-    ) -> tuple[Floats, Floats]:
-        """`levels` holds the gain of the vocals, and that of the accompaniment, for each sample."""
+    def process(self, music: Floats, strength: float, semitones: float) -> Stems:
         if strength != self._engine.strength:
             self._engine.strength = strength
         if self._is_new:  # only now, so that a stream begins at its own settings and does not glide to them
             self._engine.reset()
             self._key.reset(semitones)
             self._is_new = False
-        both = np.empty((2 * self.channels, music.shape[1]), np.float32)
-        output, vocals = both[: self.channels], both[self.channels :]
+        stems = np.empty((2, *music.shape), np.float32)
         # One frame at a time. Several at once round differently, and need kernels that are not yet loaded.
         for start in range(0, music.shape[1], self._hop_samples):
-            piece = np.s_[:, start : start + self._hop_samples]
-            vocals[piece], output[piece] = self._engine.process(music[piece])
-        output *= levels[1]
-        output += levels[0] * vocals
-        both = self._key.process(both, semitones)
-        return both[: self.channels], both[self.channels :]
+            piece = slice(start, start + self._hop_samples)
+            stems[0, :, piece], stems[1, :, piece] = self._engine.process(music[:, piece])
+        return Stems(*self._key.process(stems.reshape(-1, music.shape[1]), semitones).reshape(stems.shape))
 
 
 class _SteadyKey:
-    """Transposes two signals, one above the other. At 0 it is a plain delay, which costs next to nothing."""
+    """Transposes the two stems, one above the other. At 0 it is a plain delay, which costs little."""
 
     def __init__(self, sample_rate: float, channels: int, latency_samples: int) -> None:
         self._sample_rate, self._rows, self._latency_samples = sample_rate, 2 * channels, latency_samples
