@@ -22,7 +22,7 @@ typedef struct {
 
 /* `values` are the controls before the block. `changes` may be NULL. */
 void automation_begin(Automation *automation, const ChangesTable **changes, const double *values);
-/* Sets `values` as at `sample`, which must not go back. Returns the sample of the next point, or INT32_MAX. */
+/* Sets `values` as at `sample`, which must not go back. Returns the next point's sample, or INT32_MAX. */
 int32_t automation_advance(Automation *automation, int32_t sample, double *values);
 
 #endif

@@ -122,7 +122,8 @@ bool engine_wait(Engine *engine, int32_t count) {
     engine_request(engine);
     double deadline_s = clock_s() + engine->render_timeout_s;
     do {
-        if (engine_is_missing(engine)) return give_up("there is no engine; run `streamsep plugin install` again");
+        if (engine_is_missing(engine))
+            return give_up("there is no engine; run `streamsep plugin install` again");
         if (clock_s() > deadline_s) return give_up("the engine did not answer in time");
         connection_ring_and_wait(engine->connection, TICK_MS);
     } while (!exchange_is_on_time(exchange, count));

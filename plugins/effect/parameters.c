@@ -11,11 +11,13 @@ typedef struct {
 } Parameter;
 
 static const char *const switch_words[] = {"Off", "On"};
-static const char *const engine_words[] = {"Idle", "Starting", "Running", "Late", "No engine", "Render failed"};
+static const char *const engine_words[] = {"Idle", "Starting",  "Running",
+                                           "Late", "No engine", "Render failed"};
 
 static const Parameter parameters[PARAMETER_COUNT] = {
     [VOCAL_LEVEL] = {"vocal level", "vocals", "%", 0, 200, 0, 1, PARAMETER_AUTOMATABLE, NULL},
-    [ACCOMPANIMENT_LEVEL] = {"accompaniment level", "accomp", "%", 0, 200, 100, 1, PARAMETER_AUTOMATABLE, NULL},
+    [ACCOMPANIMENT_LEVEL] = {"accompaniment level", "accomp", "%", 0, 200, 100, 1, PARAMETER_AUTOMATABLE,
+                             NULL},
     [STRENGTH] = {"strength", "strength", "", 1, 10, 1, 2, PARAMETER_AUTOMATABLE, NULL},
     [KEY] = {"key", "key", "semitones", -12, 12, 0, 0, PARAMETER_AUTOMATABLE, NULL},
     [BYPASS] = {"bypass", "bypass", "", 0, 1, 0, 0, PARAMETER_AUTOMATABLE | PARAMETER_BYPASS, switch_words},
@@ -54,7 +56,8 @@ double parameter_to_normalized(uint32_t id, double plain) {
 void parameter_format(uint32_t id, double normalized, uint16_t *text) {
     double plain = parameter_to_plain(id, normalized);
     char number[32];
-    snprintf(number, sizeof number, id == KEY && plain > 0 ? "+%.*f" : "%.*f", parameters[id].decimals, plain);
+    snprintf(number, sizeof number, id == KEY && plain > 0 ? "+%.*f" : "%.*f", parameters[id].decimals,
+             plain);
     set_text(text, parameters[id].words ? parameters[id].words[(int)plain] : number);
 }
 

@@ -120,11 +120,13 @@ bool process_start(Connection *connection, const Record *record) {
     sigemptyset(&none);
     sigfillset(&all);
     posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+    posix_spawnattr_setflags(&attributes,
+                             POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
     posix_spawnattr_setsigmask(&attributes, &none);
     posix_spawnattr_setsigdefault(&attributes, &all);
 
-    if (posix_spawn(&connection->process, record->python, &files, &attributes, (char **)command, variables) != 0)
+    if (posix_spawn(&connection->process, record->python, &files, &attributes, (char **)command, variables) !=
+        0)
         connection->process = 0;
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
@@ -168,7 +170,8 @@ Thread *thread_start(void (*run)(void *), void *argument) {
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     int error = pthread_create(&thread->handle, &attributes, enter_thread, thread);
-    if (error) error = pthread_create(&thread->handle, NULL, enter_thread, thread); /* with the caller's, then */
+    if (error)
+        error = pthread_create(&thread->handle, NULL, enter_thread, thread); /* with the caller's, then */
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     pthread_attr_destroy(&attributes);
     if (error) free(thread);

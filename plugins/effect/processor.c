@@ -37,11 +37,13 @@ static Status VST_CALL set_up(void *self, StreamSetup *setup) {
     double rate = setup->sample_rate;
     if (setup->sample_format != SAMPLES_FLOAT32 || !(rate >= LOWEST_RATE_HZ && rate <= HIGHEST_RATE_HZ))
         return STATUS_REFUSED;
-    instance->set_up_for_render = setup->mode == MODE_OFFLINE ||
-                                  (instance->host_is_ardour && setup->max_block_samples == ARDOUR_BOUNCE_SAMPLES);
+    instance->set_up_for_render =
+        setup->mode == MODE_OFFLINE ||
+        (instance->host_is_ardour && setup->max_block_samples == ARDOUR_BOUNCE_SAMPLES);
     int32_t buffer_samples = instance->buffer_samples;
     if (rate != instance->sample_rate || !instance->set_up_for_render)
-        buffer_samples = link_buffer_samples(rate, instance->set_up_for_render ? 0 : setup->max_block_samples);
+        buffer_samples =
+            link_buffer_samples(rate, instance->set_up_for_render ? 0 : setup->max_block_samples);
     if (buffer_samples != instance->buffer_samples) STORE(instance->restart, true);
 
     if (instance->engine == NULL || rate != instance->sample_rate || engine_is_inherited(instance->engine)) {
@@ -75,11 +77,12 @@ static int32_t channels_of(const BusBuffers *bus, Speakers speakers) {
 static void read_bus(const BusBuffers *bus, Speakers speakers, int32_t offset, Frame *frames, int32_t count) {
     int32_t channels = channels_of(bus, speakers);
     for (int32_t i = 0; i < count; i++)
-        frames[i] = channels ? (Frame){bus->samples[0][offset + i], bus->samples[channels - 1][offset + i]}
-                             : SILENCE;
+        frames[i] =
+            channels ? (Frame){bus->samples[0][offset + i], bus->samples[channels - 1][offset + i]} : SILENCE;
 }
 
-static void write_bus(BusBuffers *bus, Speakers speakers, int32_t offset, const Frame *frames, int32_t count) {
+static void write_bus(BusBuffers *bus, Speakers speakers, int32_t offset, const Frame *frames,
+                      int32_t count) {
     int32_t channels = channels_of(bus, speakers);
     bus->silent_channels = 0;
     for (int32_t i = 0; channels == 1 && i < count; i++)
@@ -91,7 +94,8 @@ static void write_bus(BusBuffers *bus, Speakers speakers, int32_t offset, const 
 static Controls controls_of(const double *values) {
     return (Controls){
         .vocal_gain = (float)(parameter_to_plain(VOCAL_LEVEL, values[VOCAL_LEVEL]) / 100),
-        .accompaniment_gain = (float)(parameter_to_plain(ACCOMPANIMENT_LEVEL, values[ACCOMPANIMENT_LEVEL]) / 100),
+        .accompaniment_gain =
+            (float)(parameter_to_plain(ACCOMPANIMENT_LEVEL, values[ACCOMPANIMENT_LEVEL]) / 100),
         .strength = (float)parameter_to_plain(STRENGTH, values[STRENGTH]),
         .key_semitones = (float)parameter_to_plain(KEY, values[KEY]),
         .bypass = parameter_to_plain(BYPASS, values[BYPASS]) > 0,

@@ -25,8 +25,8 @@ void process_end(Connection *connection);
 /* The beginnings of the only variables that reach the engine. Any other might point it to the host's Python
  * or libraries. */
 static const char *const passed_variables[] = {
-    "HOME=",        "USER=",    "LANG=",         "LC_",         "TMPDIR=",   "XDG_CACHE_HOME=",
-    "USERPROFILE=", "APPDATA=", "LOCALAPPDATA=", "SYSTEMROOT=", "USERNAME=", "NUMBA_CACHE_DIR=",
+    "HOME=",        "USER=",    "LANG=",         "LC_",         "TMPDIR=",    "XDG_CACHE_HOME=",
+    "USERPROFILE=", "APPDATA=", "LOCALAPPDATA=", "SYSTEMROOT=", "USERNAME=",  "NUMBA_CACHE_DIR=",
     "TEMP=",        "TMP=",     "PROCESSOR_",    "OPENBLAS_",   "STREAMSEP_", NULL,
 };
 

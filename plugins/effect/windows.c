@@ -26,7 +26,8 @@ Connection *connection_open(size_t bytes) {
     Connection *connection = calloc(1, sizeof *connection);
     if (connection == NULL) return NULL;
     connection->bytes = bytes;
-    connection->mapping = CreateFileMappingW(INVALID_HANDLE_VALUE, NULL, PAGE_READWRITE, 0, (DWORD)bytes, NULL);
+    connection->mapping =
+        CreateFileMappingW(INVALID_HANDLE_VALUE, NULL, PAGE_READWRITE, 0, (DWORD)bytes, NULL);
     connection->engines_bell = CreateEventW(NULL, FALSE, FALSE, NULL);
     connection->our_bell = CreateEventW(NULL, FALSE, FALSE, NULL);
     if (connection->mapping && connection->engines_bell && connection->our_bell)

@@ -97,7 +97,9 @@ static void record_controls(Link *link, const Controls *controls, int64_t start,
     }
 }
 
-static bool is_bypassed(Link *link, int64_t position) { return tape_get(&link->tapes[BYPASS], position).left > 0; }
+static bool is_bypassed(Link *link, int64_t position) {
+    return tape_get(&link->tapes[BYPASS], position).left > 0;
+}
 
 void link_process(Link *link, const Controls *controls, const Frame *music, Frame *output, Frame *vocals,
                   int32_t count) {

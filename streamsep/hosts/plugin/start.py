@@ -29,10 +29,11 @@ def main(host_process: int, size_bytes: int, *handles: int) -> None:
 
     from streamsep.errors import StreamsepError
     from streamsep.hosts.plugin.connection import Connection
+    from streamsep.hosts.plugin.priority import Priority
     from streamsep.hosts.plugin.worker import serve
 
     try:
-        serve(Connection(host_process, size_bytes, *handles))
+        serve(Connection(host_process, size_bytes, *handles), Priority(host_process))
     except StreamsepError as error:
         sys.exit(f"streamsep: {error}")
 

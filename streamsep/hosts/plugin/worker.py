@@ -9,6 +9,7 @@ import numpy as np
 from streamsep.audio import Stems
 from streamsep.hosts.exchange.link import Link, LinkState
 from streamsep.hosts.plugin.connection import Connection
+from streamsep.hosts.plugin.priority import Priority
 from streamsep.hosts.plugin.splitter import Splitter
 
 # A quarter of the shortest buffer. Each look costs about the same, however little has come in.
@@ -19,11 +20,12 @@ _HOPELESS_S = 0.25
 _RUN_UP_S = 1.0
 
 
-def serve(connection: Connection) -> NoReturn:
+def serve(connection: Connection, priority: Priority) -> NoReturn:
     worker = Worker(Link(connection.memory))
     gc.freeze()  # a full collection of all that was imported would make a block late
     while True:
         host_waits = connection.wait(_LOOK_EVERY_S)
+        priority.follow(playing=not host_waits)
         worker.work()
         if host_waits:
             connection.ring()

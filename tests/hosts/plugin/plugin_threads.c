@@ -59,7 +59,8 @@ static void guard_this_thread(void) {
         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_KILL_PROCESS),
     };
     struct sock_fprog filter = {sizeof rules / sizeof *rules, rules};
-    require(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 && prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter) == 0,
+    require(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
+                prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter) == 0,
             "cannot filter system calls");
     guarded = true;
 }
@@ -104,7 +105,8 @@ static int be_engine_process(size_t bytes) {
 }
 
 static void *be_engine_thread(void *link) {
-    for (int64_t start = -1, turn = 1; !LOAD(played); turn++, rest(turn % 300 ? 100 : 30000)) work(link, &start);
+    for (int64_t start = -1, turn = 1; !LOAD(played); turn++, rest(turn % 300 ? 100 : 30000))
+        work(link, &start);
     link_set_ready(link, false);
     return NULL;
 }
@@ -129,7 +131,8 @@ static void *use_editor(void *unused) {
         uint32_t id = turn % PARAMETER_COUNT;
         double value = plugin->controller->get_value(self, id);
         plugin->controller->format_value(self, id, value, text);
-        require(plugin->controller->parse_value(self, id, text, &value) == STATUS_OK, "a text does not parse");
+        require(plugin->controller->parse_value(self, id, text, &value) == STATUS_OK,
+                "a text does not parse");
         plugin->controller->set_value(self, STRENGTH, turn % 10 / 9.0);
         plugin->component->save_state(plugin, &storage);
         require(plugin->component->load_state(plugin, &storage) == STATUS_OK, "a state does not load");
@@ -144,7 +147,8 @@ static Status get_point(void *self, int32_t index, int32_t *sample, double *norm
     *sample = 90 * index - 1, *normalized = index ? index - 0.5 : (double)NAN;
     return STATUS_OK;
 }
-static const CurveTable curve_table = {.parameter = name_key, .count_points = count_points, .get_point = get_point};
+static const CurveTable curve_table = {
+    .parameter = name_key, .count_points = count_points, .get_point = get_point};
 static const CurveTable *curve = &curve_table;
 static int32_t count_curves(void *self) { return 1; }
 static const CurveTable **get_curve(void *self, int32_t index) { return &curve; }
@@ -182,7 +186,8 @@ static void *play(void *unused) {
         plugin->processor->set_speakers(&plugin->processor, speakers, 1, speakers, 2);
         plugin->component->activate(plugin, true);
         Heard heard = {0};
-        for (int32_t turn = 0; heard.wet_samples < 2 * RATE || heard.dry_samples < RATE / 10; turn++, rest(500)) {
+        for (int32_t turn = 0; heard.wet_samples < 2 * RATE || heard.dry_samples < RATE / 10;
+             turn++, rest(500)) {
             require(turn < 200000, "the engine's sound and the dry one were not both heard");
             run_block(0, turn * 37 % LONGEST_BLOCK, &heard);
         }
@@ -206,7 +211,8 @@ static void wait_for_playing(void) {
 
 static void write_record(const char *program) {
     char path[LONGEST_PATH];
-    snprintf(path, sizeof path, "%.*s/../Resources/engine.txt", (int)(strrchr(program, '/') - program), program);
+    snprintf(path, sizeof path, "%.*s/../Resources/engine.txt", (int)(strrchr(program, '/') - program),
+             program);
     FILE *record = fopen(path, "w");
     require(record != NULL, "cannot write the record");
     fprintf(record, "version=1\npython=%s\nscript=%s\n", program, program);
@@ -219,7 +225,8 @@ int main(int count, char **arguments) {
     require(catalogue.classes[0].create(COMPONENT_UID, &object) == STATUS_OK, "no instance");
     plugin = object;
     for (int rate = 2 * RATE; rate >= RATE; rate -= RATE)
-        plugin->processor->set_up(&plugin->processor, &(StreamSetup){0, SAMPLES_FLOAT32, LONGEST_BLOCK, rate});
+        plugin->processor->set_up(&plugin->processor,
+                                  &(StreamSetup){0, SAMPLES_FLOAT32, LONGEST_BLOCK, rate});
     pthread_t editor = start_thread(use_editor, NULL);
 
     pthread_t engine = start_thread(be_engine_thread, engine_link(plugin->engine));
