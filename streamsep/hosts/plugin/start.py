@@ -19,7 +19,8 @@ def main(host_process: int, size_bytes: int, *handles: int) -> None:
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetDllDirectoryW(None)  # the host's is inherited
     else:
-        os.closerange(max(handles) + 1, os.sysconf("SC_OPEN_MAX"))  # the host's devices and files
+        last_open = max(int(path.name) for path in Path("/dev/fd").iterdir())
+        os.closerange(max(handles) + 1, last_open + 1)  # the host's devices and files
         threading.Thread(target=_end_with, args=(host_process,), daemon=True).start()
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     script = Path(__file__).absolute()
