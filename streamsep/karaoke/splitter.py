@@ -7,8 +7,8 @@ from streamsep.dsp.cells import engine_framing
 from streamsep.dsp.queue import SampleQueue
 from streamsep.dsp.stft import RollingIstft, RollingStft
 from streamsep.dsp.suppression import Suppressor
+from streamsep.hosts.exchange.tape import Tape
 from streamsep.karaoke.player import Player
-from streamsep.live.tape import Tape
 from streamsep.strength import MAX_STRENGTH
 
 

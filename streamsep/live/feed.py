@@ -3,8 +3,8 @@
 import numpy as np
 
 from streamsep.audio import Floats
-from streamsep.live.library import Struct, native
-from streamsep.live.tape import Tape
+from streamsep.hosts.exchange.library import Struct, native
+from streamsep.hosts.exchange.tape import Tape
 
 
 class Feed(Struct):

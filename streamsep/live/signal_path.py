@@ -8,12 +8,12 @@ microphone -> level -+---------------------------------+            +-> recordin
 
 from collections.abc import Callable
 
-from streamsep.live.exchange import Exchange
+from streamsep.hosts.exchange.exchange import Exchange
+from streamsep.hosts.exchange.tape import Tape
 from streamsep.live.handoff import Handoff
 from streamsep.live.microphone import Microphone
 from streamsep.live.processor import LiveSplitter, MusicProcessor, Splitter
 from streamsep.live.settings import Controls, Setup
-from streamsep.live.tape import Tape
 
 _METER_S = 0.1
 

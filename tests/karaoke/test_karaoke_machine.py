@@ -13,6 +13,7 @@ import streamsep
 from streamsep.cli.main import main
 from streamsep.cli.realtime.status_lines import StatusLines
 from streamsep.errors import FileError
+from streamsep.hosts.exchange.tape import Tape
 from streamsep.karaoke.lyric_sheet import read_sheet, view
 from streamsep.karaoke.machine import Machine
 from streamsep.karaoke.playlist import Karaoke, queue_songs
@@ -22,7 +23,6 @@ from streamsep.karaoke.song import Ending, Song, SongOptions
 from streamsep.live.microphone import solo_pitch_hz
 from streamsep.live.recorder import Recorder
 from streamsep.live.settings import KaraokeControls, Setup
-from streamsep.live.tape import Tape
 from streamsep.offline.prompt_start import Separated
 
 RATE = 44100
