@@ -44,6 +44,16 @@ def shared_data():
     return folder
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Tests that drive other programs mostly wait, so they run only when named, or with `-m real_host`."""
+    for item in items:
+        if "audio_programs" in item.fixturenames:
+            item.add_marker(pytest.mark.real_host)
+    if config.args_source is not pytest.Config.ArgsSource.ARGS and not config.option.markexpr:
+        config.option.markexpr = "not real_host"
+
+
 def pytest_xdist_auto_num_workers(config):
     """The whole suite runs on up to four cores. A few named tests are quicker in one process."""
     if config.args_source is pytest.Config.ArgsSource.ARGS:
