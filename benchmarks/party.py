@@ -27,12 +27,12 @@ SONGS_PER_ARTIST = 20
 ACTION_EVERY_S = 1.0  # for each phone, which is far busier than a guest
 CLICKS = 20
 
-# The time at which each word first has some colour.
+# The time at which each word first has some colour. By text, since a new sheet brings new elements.
 NOTE_WIPES = """() => {
     window.wipes = new Map();
     new MutationObserver((changes) => changes.forEach(({ target }) => {
         const hasColour = target.style.getPropertyValue("--sung") > 0;
-        if (hasColour && !wipes.has(target)) wipes.set(target, Date.now() / 1000);
+        if (hasColour && !wipes.has(target.textContent)) wipes.set(target.textContent, Date.now() / 1000);
     })).observe(document.getElementById("lines"), { subtree: true, attributeFilter: ["style"] });
 }"""
 
@@ -132,7 +132,7 @@ def wipe_lags_ms(server, folder):
     clicks = np.zeros((1, (CLICKS + 3) * SAMPLE_RATE), np.float32)
     clicks[0, 2 * SAMPLE_RATE : -SAMPLE_RATE : SAMPLE_RATE] = 0.8
     write_audio(path := folder / "clicks.wav", clicks, SAMPLE_RATE)
-    lines = (f"[00:{2 + n:02}.00]<00:{2 + n:02}.00>click<00:{2 + n:02}.90>\n" for n in range(CLICKS))
+    lines = (f"[00:{2 + n:02}.00]<00:{2 + n:02}.00>click{n}<00:{2 + n:02}.90>\n" for n in range(CLICKS))
     path.with_suffix(".lrc").write_text("".join(lines))
     with (
         Speakers(server) as speakers,
