@@ -26,8 +26,8 @@ from streamsep.live.session import Session
 class Face:
     """On a terminal only messages are printed, since status lines would scroll the addresses away."""
 
-    def __init__(self, link: PartyLink, plain: bool) -> None:
-        self._link, self._lines = link, StatusLines()
+    def __init__(self, link: PartyLink, plain: bool, lines: StatusLines) -> None:
+        self._link, self._lines = link, lines
         self._wants_status = plain or not sys.stderr.isatty()
 
     def serve(self, session: Session, wait_s: float) -> bool:

@@ -1,6 +1,7 @@
 """`streamsep party`"""
 
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ def command(
     from streamsep.cli.party_hosting import Face, demo_track, open_browser, print_addresses, writable_folder
     from streamsep.cli.realtime.running import run
     from streamsep.files.atomic import refuse_to_overwrite
+    from streamsep.jobs.finding import MEDIA_EXTENSIONS
     from streamsep.karaoke.machine import Machine
     from streamsep.karaoke.party import network
     from streamsep.karaoke.party.access import Access
@@ -43,7 +45,8 @@ def command(
     setup, controls, song_options = read_karaoke_options(options)
     check_sources(folders)
     if stats_path:
-        refuse_to_overwrite(stats_path, *folders)
+        could_be_a_song = stats_path.suffix.lower() in MEDIA_EXTENSIONS
+        refuse_to_overwrite(stats_path, *folders, *([stats_path] if could_be_a_song else []))
     lan_addresses = network.lan_addresses() if lan else []
     machine = Machine(setup, controls, song_options)
     with ExitStack() as stack:
@@ -64,4 +67,4 @@ def command(
         print_addresses(plan.access)
         if not no_browser:
             open_browser(plan.access.stage_url)
-        run(machine, seconds, stats_path, plain, Face(link, plain))
+        run(machine, seconds, stats_path, plain, partial(Face, link, plain))

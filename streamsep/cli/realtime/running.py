@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -35,12 +35,17 @@ class Face(Protocol):
 
 
 def run(
-    session: Session, seconds: float | None, stats_path: Path | None, plain: bool, face: Face | None = None
+    session: Session,
+    seconds: float | None,
+    stats_path: Path | None,
+    plain: bool,
+    make_face: Callable[[StatusLines], Face] | None = None,
 ) -> None:
-    """`face` stands in for the terminal. Ctrl-C is the usual way to stop, so it counts as success."""
+    """A face stands in for the terminal. Ctrl-C is the usual way to stop, so it counts as success."""
     if stats_path and not stats_path.parent.is_dir():
         raise FileError(f"{stats_path}: its folder does not exist")
     lines = StatusLines()
+    face = make_face(lines) if make_face else None
     with _stop_signals_interrupt() as interrupted, ExitStack() as stack:
         if face is None and terminal_is_attached() and not plain:
             face = stack.enter_context(ScreenLink())

@@ -94,3 +94,10 @@ def test_the_browser_is_opened_on_a_desktop(monkeypatch):
     monkeypatch.setenv("DISPLAY", ":99")
     party_hosting.open_browser("the stage")
     assert wait_until(lambda: opened, "the browser") == ["the stage"]
+
+
+def test_the_counts_never_replace_a_song_of_the_library(cli, tmp_path):
+    song = tmp_path / "song.mp3"
+    song.write_bytes(b"music")
+    assert "will not be overwritten" in cli("party", tmp_path, "--stats", song, status=1).stderr
+    assert song.read_bytes() == b"music"
