@@ -45,9 +45,10 @@ class StreamSeparator:
         check_format(sample_rate, channels, max_channels=2)
         check_method(method, STREAMING_METHODS)
         self._sample_rate, self._channels, self._method = sample_rate, channels, method
-        # One frame now loads or compiles every kernel, so that no block of the stream has to.
+        # One frame, and then two at once, load or compile every kernel, so that no later block has to.
         self._strength = MAX_STRENGTH
         self.reset()
+        self.flush()
         self.flush()
         self._strength = check_strength(strength)
         self.reset()

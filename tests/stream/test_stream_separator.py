@@ -1,6 +1,8 @@
 """The guarantees of the streaming engine, for both of its methods."""
 
 import gc
+import subprocess
+import sys
 import tracemalloc
 from itertools import cycle
 
@@ -191,3 +193,21 @@ def test_bad_blocks_are_refused(method, block, message):
 def test_bad_formats_are_refused(method, rate, channels):
     with pytest.raises(StreamsepError, match="must be"):
         StreamSeparator(rate, channels, method)
+
+
+def test_no_block_has_to_wait_for_a_kernel(method):
+    program = """
+import gc, sys, numba, numpy, streamsep
+def loaded():
+    kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
+    return sum(len(kernel.signatures) for kernel in kernels)
+engine = streamsep.StreamSeparator(44100, 2, sys.argv[1])
+before, engine.strength = loaded(), 3
+for samples in (512, 512, 512, 30000):
+    engine.process(numpy.random.default_rng(0).normal(0, 0.1, (2, samples)))
+print(before > 0, loaded() - before)
+"""
+    assert subprocess.check_output([sys.executable, "-c", program, method], text=True).split() == [
+        "True",
+        "0",
+    ]

@@ -40,7 +40,7 @@ class Splitter:
             self._key.reset(semitones)
             self._is_new = False
         stems = np.empty((2, *music.shape), np.float32)
-        # One frame at a time. Several at once round differently, and need kernels that are not yet loaded.
+        # One frame at a time. Several at once round differently.
         for start in range(0, music.shape[1], self._hop_samples):
             piece = slice(start, start + self._hop_samples)
             stems[0, :, piece], stems[1, :, piece] = self._engine.process(music[:, piece])
