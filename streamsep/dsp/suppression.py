@@ -10,7 +10,7 @@ from streamsep.audio import Spectra
 from streamsep.dsp.cells import CELL_EDGES, HOP_S, LOWEST_VOICE_CELL
 from streamsep.dsp.jit import kernel
 
-_COST_PER_STRENGTH = 1.7
+_COST_PER_STRENGTH = 1.3
 # q is the mask to this power. Below 1, because a small mask is often a voice that was nearly missed.
 _DOUBT_EXPONENT = np.float32(0.7)
 # The cost fades out as the voice's share of the whole frame falls below this, which spares instrumentals.
