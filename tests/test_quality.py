@@ -1,4 +1,4 @@
-"""The scores that each method must keep, as means over real songs."""
+"""The scores in docs/quality.md, as means over real songs. A change that moves one rewrites both."""
 
 import numpy as np
 import pytest
@@ -7,14 +7,18 @@ from benchmarks.quality import by_method, pitch_scores, read_songs, scores_db
 
 
 @pytest.mark.parametrize(
-    ("method", "least_sdr_db", "least_untouched_db"),
-    [("online-nmf", 4.8, 14), ("hybrid", 6.5, 25), ("auto", 7.0, 25)],
+    ("method", "strength", "sdr_down_untouched_db"),
+    [
+        ("online-nmf", 1, (5.74, 7.62, 19.02)),
+        ("hybrid", 1, (8.41, 11.45, 30.33)),
+        ("hybrid", 3, (7.76, 14.53, 28.36)),
+        ("auto", 1, (8.41, 11.41, 36.21)),
+    ],
 )
-def test_produced_songs(shared_data, method, least_sdr_db, least_untouched_db):
+def test_produced_songs(shared_data, method, strength, sdr_down_untouched_db):
     songs = read_songs(shared_data / "produced")
-    sdr_db, _, untouched_db = np.mean([scores_db(by_method(method), song) for song in songs], axis=0)
-    assert sdr_db >= least_sdr_db
-    assert untouched_db >= least_untouched_db
+    means_db = np.mean([scores_db(by_method(method, strength), song) for song in songs], axis=0)
+    assert tuple(means_db) == pytest.approx(sdr_down_untouched_db, abs=0.2)
 
 
 def test_pitch_of_karaoke_singers(shared_data):

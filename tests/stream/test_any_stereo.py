@@ -26,7 +26,7 @@ def sdr_db(vocals, band, method):
     return var_db(vocals, separate(vocals + band, RATE, method).vocals)
 
 
-@pytest.mark.parametrize("method", ["online-nmf"])
+@pytest.mark.parametrize("method", ["online-nmf", "hybrid"])
 def test_no_placement_costs_much(stems, method):
     usual_db = sdr_db(*stems, method)
     placed_db = {name: sdr_db(*place(*stems), method) for name, place in PLACEMENTS.items()}
