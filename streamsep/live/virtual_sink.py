@@ -21,6 +21,7 @@ _NOTE = "streamsep.undo"
 _NOTE_VERSION = 1
 _NO_CLIENT = 2**32 - 1
 _SETTLE_TRIES, _SETTLE_S = 100, 0.02
+_MOVE_TRIES, _MOVE_S = 20, 0.1
 
 
 def real_sinks() -> list[Any]:
@@ -54,8 +55,7 @@ class VirtualSink:
             }
             sink = _load(pulse, note)
             _make_default(pulse, NAME)
-            for stream in streams:
-                _move(pulse, stream, sink)
+            _move(pulse, {stream.index: sink.index for stream in streams})
 
     def close(self) -> None:
         if self._pulse:
@@ -113,11 +113,21 @@ def _make_default(pulse: Any, name: str) -> None:
         time.sleep(_SETTLE_S)
 
 
-def _move(pulse: Any, stream: Any, sink: Any) -> None:
+def _move(pulse: Any, sink_of_stream: dict[int, int]) -> None:
+    """By index. PipeWire answers before it moves a stream, so each is asked for until it is there."""
     import pulsectl
 
-    with suppress(pulsectl.PulseOperationFailed):  # it has ended, or asked never to be moved
-        pulse.sink_input_move(stream.index, sink.index)
+    wanted = dict(sink_of_stream)
+    for _ in range(_MOVE_TRIES):
+        strays = [each for each in pulse.sink_input_list() if wanted.get(each.index, each.sink) != each.sink]
+        if not strays:
+            return
+        for stream in strays:
+            try:
+                pulse.sink_input_move(stream.index, wanted[stream.index])
+            except pulsectl.PulseOperationFailed:  # it has ended, or asked never to be moved
+                del wanted[stream.index]
+        time.sleep(_MOVE_S)
 
 
 def _read_note(sink: Any) -> dict[str, Any]:
@@ -140,7 +150,8 @@ def _remove(pulse: Any, sink: Any) -> None:
     if pulse.server_info().default_sink_name == NAME and _find(pulse, note.get("default")):
         _make_default(pulse, note["default"])
     default = _find(pulse, pulse.server_info().default_sink_name)
-    for stream in streams:
-        if home := _find(pulse, note.get("streams", {}).get(str(stream.index))) or default:
-            _move(pulse, stream, home)
+    homes = {
+        each.index: _find(pulse, note.get("streams", {}).get(str(each.index))) or default for each in streams
+    }
+    _move(pulse, {stream: home.index for stream, home in homes.items() if home})
     pulse.module_unload(sink.owner_module)
