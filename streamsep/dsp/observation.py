@@ -38,8 +38,9 @@ def mid_and_side(spectra: Spectra) -> tuple[Spectra, Spectra]:
 class Observer:
     def __init__(self) -> None:
         self._earlier_phasors = np.zeros((2, CELL_EDGES[-1]), np.complex64)
-        # In dB: the running level, and a plain average that a jump does not drag along. Then their frames.
-        self._level = np.zeros(3)
+        # In dB: the running level, and a plain average that a jump does not drag along. Then their frames,
+        # and the frames since the last start.
+        self._level = np.zeros(4)
 
     def observe(self, mid: Spectra, side: Spectra) -> tuple[Observation, NDArray[np.bool_]]:
         """Take successive (frames, bins) spectra. Also says at which frames the music starts afresh."""
@@ -93,15 +94,17 @@ def _observe(
 
 @kernel
 def _follow_level(frame_power: float, level: np.ndarray) -> tuple[float, bool]:
-    running_db, average_db, frames = level
+    running_db, average_db, frames, age_frames = level
     frame_db = 10 * np.log10(frame_power)
-    starts = frames == 0 or frame_db > average_db + _START_DB
+    drops = frame_db < running_db - MAX_DB_BELOW_LEVEL
+    # What ends this soon after it started was a burst, and nothing learned from it is worth keeping.
+    starts = frames == 0 or frame_db > average_db + _START_DB or (drops and age_frames < LEVEL_MEMORY_FRAMES)
     frames = 1.0 if starts else min(frames + 1, LEVEL_MEMORY_FRAMES)
-    if frame_db < running_db - MAX_DB_BELOW_LEVEL:
+    if drops:
         frames = min(frames, _FRAMES_KEPT_AFTER_A_DROP)
     average_db += (frame_db - average_db) / frames
     # Music that returns after a short gap is no new start, but it sets the level at once too.
     running_db += (frame_db - running_db) / (1 if frame_db > running_db + _START_DB else frames)
     running_db = min(max(running_db, frame_db - MAX_DB_ABOVE_LEVEL), frame_db + MAX_DB_BELOW_LEVEL)
-    level[0], level[1], level[2] = running_db, average_db, frames
+    level[0], level[1], level[2], level[3] = running_db, average_db, frames, 0 if starts else age_frames + 1
     return 10 ** (running_db / 10), starts
