@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ pytest_plugins = ["tests.cli.fixtures", "tests.live.fixtures"]
 
 # What a command prints must not depend on which test happened to compile a kernel first.
 os.environ["STREAMSEP_COMPILE_QUIETLY"] = "1"
+
+# A shell starts its background jobs deaf to Ctrl-C, which some tests press.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -44,14 +48,17 @@ def shared_data():
     return folder
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(config, items):
+def pytest_configure(config):
     """Tests that drive other programs mostly wait, so they run only when named, or with `-m real_host`."""
+    if config.args_source is not pytest.Config.ArgsSource.ARGS and not config.option.markexpr:
+        config.option.markexpr = "not real_host"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
     for item in items:
         if "audio_programs" in item.fixturenames:
             item.add_marker(pytest.mark.real_host)
-    if config.args_source is not pytest.Config.ArgsSource.ARGS and not config.option.markexpr:
-        config.option.markexpr = "not real_host"
 
 
 def pytest_xdist_auto_num_workers(config):

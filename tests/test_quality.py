@@ -22,4 +22,5 @@ def test_produced_songs(shared_data, method, strength, sdr_down_untouched_db):
 
 
 def test_pitch_of_karaoke_singers(shared_data):
-    assert np.mean([pitch_scores(song, "auto")[0] for song in read_songs(shared_data / "mir1k")]) >= 0.85
+    shares = np.mean([pitch_scores(song, "auto") for song in read_songs(shared_data / "mir1k")], axis=0)
+    assert tuple(shares) == pytest.approx((0.887, 0.786), abs=0.01)

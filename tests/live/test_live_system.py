@@ -12,6 +12,8 @@ from streamsep.live.virtual_sink import NAME
 from tests.live.pulse_servers import PROGRAMS, PulseServer
 
 LIVE = ("-m", "streamsep", "live")
+pytestmark = pytest.mark.real_host
+
 # What has been through streamsep comes out upside down.
 SYSTEM = (
     *LIVE,

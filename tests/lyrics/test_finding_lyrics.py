@@ -1,6 +1,8 @@
 import pytest
 
-from streamsep.karaoke.lyric_sheet import LyricSheet
+from streamsep.files.tags import Tags
+from streamsep.karaoke.lyric_sheet import read_sheet, view
+from streamsep.karaoke.song import Song
 from streamsep.lyrics.finding import lyrics_beside
 
 
@@ -23,12 +25,15 @@ def test_the_file_beside_a_song(tmp_path, names, found):
 def test_karaoke_shows_a_file_s_times_translations_and_notes(tmp_path):
     text = "[00:00.00]www.example.org\n[00:01.00]紙船漂\n[00:01.00]Paper boats\n[00:03.00]\n"
     (tmp_path / "a.lrc").write_bytes(text.encode("big5"))
-    view = LyricSheet(tmp_path / "a.mp3", tmp_path / "a.lrc", "", encoding="big5").view(2, 10)
-    assert (view.lines, view.translations, view.words_sung) == ((("紙", "船", "漂"),), (("Paper boats",),), 2)
-    assert view.remark == 'Left out text that is not sung: "www.example.org".'
+    shown = view(read_sheet(Song(tmp_path / "a.mp3"), "big5")[0], 2, 10, readiness=0)
+    assert (shown.lines, shown.translations) == ((("紙", "船", "漂"),), (("Paper boats",),))
+    assert shown.words_sung == 2
+    assert shown.remark == 'Left out text that is not sung: "www.example.org".'
 
 
-def test_karaoke_prefers_the_timed_tag(tmp_path):
-    view = LyricSheet(tmp_path / "a.mp3", None, "plain words", [(1, "I walk"), (3, "The moon")]).view(3.1, 10)
-    assert view.lines[view.current_line] == ("The ", "moon")
-    assert view.timing_progress is None
+def test_karaoke_prefers_the_timed_tag(tmp_path, monkeypatch):
+    tags = Tags({"lyrics": "plain words"}, timed_lyrics=((1, "I walk"), (3, "The moon")))
+    monkeypatch.setattr("streamsep.karaoke.song.read_tags", lambda path: tags)
+    shown = view(read_sheet(Song(tmp_path / "a.mp3"), None)[0], 3.1, 10, readiness=0)
+    assert shown.lines[shown.current_line] == ("The ", "moon")
+    assert shown.timing_progress is None
