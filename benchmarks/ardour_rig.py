@@ -75,6 +75,12 @@ class Ardour:
             local added = ARDOUR.LuaAPI.new_plugin(Session, "streamsep", ARDOUR.PluginType.VST3, "")
             assert(not added:isnil(), "Ardour does not list the plugin")
             assert(track():add_processor_by_index(added, 0, nil, true) == 0)
+            -- Ardour connects a new track on another thread, and may not have finished.
+            for channel = 0, 1 do
+                local port = track():output():audio(channel)
+                port:connect(Session:master_out():input():audio(channel):name())
+                assert(port:connected())
+            end
             {lua}
             Session:save_state("", false, false, false, false, false)
         """)
