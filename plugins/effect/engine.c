@@ -45,6 +45,7 @@ static bool run_process(Engine *engine, const Record *record) {
         if (silent_ticks > TICKS(ready ? LONGEST_SILENCE_S : LONGEST_START_S)) break;
     }
     process_end(engine->connection);
+    got_ready |= link_is_ready(engine->link); /* it may have lived and died between two ticks */
     link_set_ready(engine->link, false);
     return got_ready;
 }
