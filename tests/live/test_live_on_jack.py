@@ -109,9 +109,12 @@ def test_the_command_carries_on_when_a_program_or_the_server_comes_back(jack, la
         pass
     jack.stop()
     wait_until(lambda: "Waiting: " in process.printed(), "the loss to be noticed")
+    # Each look for devices joins and leaves the server. libjack can miss that in a client that is opening,
+    # and then never wakes the next one in that slot. So the command is held while these devices open.
+    process.send_signal(signal.SIGSTOP)
     jack.start()
     with sound_passes():
-        pass
+        process.send_signal(signal.SIGCONT)
     process.send_signal(signal.SIGINT)
     assert process.wait(PATIENCE_S) == 0
     assert f"Wrote {tmp_path / 'take.wav'}" in process.printed()
