@@ -40,6 +40,7 @@ struct Exchange {
 
     /* The real-time thread's own. */
     int32_t reverb_buffer_samples;
+    int64_t wet_start; /* before it lies silence, or what the worker gave ahead of time for the last stream */
     Tap dry;
     Return wet, reverb;
     Ramp engaged, playing, microphone_gain, reverb_gain;
@@ -101,8 +102,9 @@ static Frame read_since(int64_t start, Tape *tape, int64_t position) {
 }
 
 static Frame read_tap(Tap *tap, Tape *tape, int64_t start, int64_t now) {
-    return blended(read_since(start, tape, now - tap->old_delay), read_since(start, tape, now - tap->delay),
-                   ramp_next(&tap->moved, 1));
+    Frame frame = read_since(start, tape, now - tap->delay);
+    float moved = ramp_next(&tap->moved, 1);
+    return moved == 1 ? frame : blended(read_since(start, tape, now - tap->old_delay), frame, moved);
 }
 
 /* Whether the worker has given back this block, and one fade beyond it. */
@@ -136,9 +138,9 @@ void exchange_process_with_stem(Exchange *x, const Frame *music, const Frame *ga
     for (int32_t i = 0; i < count; i++) {
         tape_put(dry, now + i, scaled(cleaned(music[i]), ramp_next(&x->playing, playing)));
         float share = ramp_next(&x->wet.on_time, on_time) * ramp_next(&x->engaged, engaged);
-        Frame processed = read_tap(&x->wet.tap, wet, start, now + i);
+        Frame processed = read_tap(&x->wet.tap, wet, x->wet_start, now + i);
         if (stem) {
-            Frame alone = read_since(start, &x->tapes[TAPE_STEM], now + i - delay);
+            Frame alone = read_since(x->wet_start, &x->tapes[TAPE_STEM], now + i - delay);
             processed = added(scaled(alone, gains[i].left), scaled(processed, gains[i].right));
             stem[i] = scaled(alone, share);
         }
@@ -188,6 +190,7 @@ void exchange_restart(Exchange *x, int32_t buffer_samples) {
     Ramp settled = ramp_at(1, x->fade_samples);
     x->dry = (Tap){dry_delay, dry_delay, settled};
     x->wet = (Return){{wet_delay, wet_delay, settled}, settled};
+    x->wet_start = LOAD(x->tapes[TAPE_DRY].end) + LOAD(x->processing_latency_samples);
     STORE(x->buffer_samples, buffer_samples);
     PUBLISH(x->start, LOAD(x->tapes[TAPE_DRY].end));
 }

@@ -9,7 +9,7 @@
 #include "exchange.h"
 
 /* An installed plugin outlives updates of the package. Raise this when a struct that is shared changes. */
-#define LINK_VERSION 1
+#define LINK_VERSION 2
 #define LINK_LONGEST_PIECE 256
 
 typedef struct Link Link;

@@ -46,6 +46,11 @@ class Splitter:
             stems[0, :, piece], stems[1, :, piece] = self._engine.process(music[:, piece])
         return Stems(*self._key.process(stems.reshape(-1, music.shape[1]), semitones).reshape(stems.shape))
 
+    def upcoming(self) -> Stems:
+        """What the next calls of `process` will begin with, as far as no setting can still change it."""
+        rows = self._key.upcoming()
+        return Stems(rows[: self.channels], rows[self.channels :])
+
 
 class _SteadyKey:
     """Transposes the two stems, one above the other. At 0 it is a plain delay, which costs little."""
@@ -83,6 +88,11 @@ class _SteadyKey:
         # The two sounds are unrelated, so it is their powers that must add up to one.
         shifted = self._shifted.pop(count)
         return shifted * np.sin(np.pi / 2 * wetness) + plain * np.sin(np.pi / 2 * (1 - wetness))
+
+    def upcoming(self) -> Floats:
+        """A change of key is heard one latency later, so at 0 all that waits in the delay is final."""
+        waiting = self._plain.peek()
+        return waiting[:, :0] if self._samples_until_idle else waiting
 
     def _start_vocoders(self) -> None:
         for vocoder in self._vocoders:

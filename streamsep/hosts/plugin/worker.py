@@ -35,19 +35,19 @@ class Worker:
     def __init__(self, link: Link) -> None:
         self._link = link
         self._start: int | None = None
+        self._heard_end = 0
         self._splitter = self._new_splitter(link.poll())
 
     def work(self) -> None:
         """Process all that has come in."""
         while (state := self._link.poll()).start != self._start:
             self._take_up(state)
-        backlog = state.dry_end - state.wet_end
+        backlog = state.dry_end - self._heard_end
         if backlog > state.buffer_samples + _HOPELESS_S * state.sample_rate:
-            self._link.skip(backlog)
-        elif backlog > 0:
-            for vocals, accompaniment in self._process(state.wet_end, backlog):
-                self._link.vocals.write(vocals)
-                self._link.accompaniment.write(accompaniment)  # last, since its end publishes both
+            self._link.skip(state.dry_end - state.wet_end)
+            self._heard_end = state.dry_end
+        else:
+            self._advance(backlog)
 
     def _new_splitter(self, state: LinkState) -> Splitter:
         self._link.set_ready(False)
@@ -59,10 +59,22 @@ class Worker:
         self._splitter.reset()
         self._start = state.start
         self._link.resume()
-        first = max(state.start, state.wet_end - round(_RUN_UP_S * state.sample_rate))
-        if first < state.wet_end:
-            self._process(first, state.wet_end - first)
+        answered_end = max(state.start, min(state.wet_end, state.dry_end))
+        self._heard_end = max(state.start, answered_end - round(_RUN_UP_S * state.sample_rate))
+        self._advance(answered_end - self._heard_end)
         self._link.set_ready(True)
+
+    def _advance(self, count: int) -> None:
+        """Hear that many more samples, and give the plugin all that is final and that it lacks."""
+        if count <= 0:
+            return
+        # What is given ahead of time lets a render wait less often, and a player bear a longer stall.
+        pieces = [*self._process(self._heard_end, count), self._splitter.upcoming()]
+        given = self._link.accompaniment.end - self._heard_end
+        vocals, accompaniment = (np.hstack(stem)[:, given:] for stem in zip(*pieces, strict=True))
+        self._link.vocals.write(vocals)
+        self._link.accompaniment.write(accompaniment)  # last, since its end publishes both
+        self._heard_end += count
 
     def _process(self, first: int, count: int) -> list[Stems]:
         """Cuts only where a setting changes, so the result does not depend on when the worker looked."""

@@ -65,21 +65,22 @@ def test_an_engine_that_takes_a_whole_block_is_never_late(plugin, music, block):
     assert plugin.shown("late blocks") == late_blocks
 
 
-def test_a_late_engine_is_bridged_with_no_click_and_comes_back(plugin, music):
+@pytest.mark.parametrize(("key", "blocks_in_hand"), [(1, 1), (0, 3)])
+def test_a_late_engine_is_bridged_with_no_click_and_comes_back(plugin, key, blocks_in_hand):
     tone = np.tile(0.3 * np.sin(2 * np.pi * np.arange(20 * BLOCK) / 256), (2, 1)).astype(np.float32)
-    play_until_running(plugin.start(PLAYING, block=BLOCK, accompaniment_level=0), tone)
-    before = plugin.stream(tone[:, : 6 * BLOCK], after_block=plugin.pacer())[0]
+    play_until_running(plugin.start(PLAYING, block=BLOCK, accompaniment_level=0, key=key), tone)
+    before = plugin.stream(tone[:, : 6 * BLOCK], after_block=plugin.pacer((blocks_in_hand - 1) * BLOCK))[0]
     late_blocks, engine = int(plugin.shown("late blocks")), plugin.engine()
     engine.suspend()
     wait_until(lambda: engine.status() == psutil.STATUS_STOPPED, "the engine to stop")
     during = plugin.stream(tone)[0]
-    assert (plugin.shown("engine"), int(plugin.shown("late blocks"))) == ("Late", late_blocks + 19)
+    assert plugin.shown("engine") == "Late"
+    assert int(plugin.shown("late blocks")) == late_blocks + 20 - blocks_in_hand
     engine.resume()
     after = plugin.stream(tone[:, : 8 * BLOCK], after_block=plugin.pacer())[0]
 
-    np.testing.assert_allclose(
-        during[:, 2 * BLOCK :], np.roll(tone, plugin.latency)[:, 2 * BLOCK :], atol=1e-6
-    )
+    bridged = slice((blocks_in_hand + 1) * BLOCK, None)
+    np.testing.assert_allclose(during[:, bridged], np.roll(tone, plugin.latency)[:, bridged], atol=1e-6)
     assert not before[:, -BLOCK:].any()
     assert not after[:, -BLOCK:].any()
     assert np.abs(np.diff(np.hstack([before, during, after]))).max() < 1.5 * np.abs(np.diff(tone)).max()

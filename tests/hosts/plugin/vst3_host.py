@@ -229,12 +229,14 @@ class Plugin:
         """The whole result, less the latency that was reported."""
         return self.stream(np.pad(audio, ((0, 0), (0, self.latency))), **options)[..., self.latency :]
 
-    def pacer(self):
+    def pacer(self, lead_samples=0):
         """A function that returns once the engine has caught up: real time, however busy the machine is."""
         with self.shared_file.open("r+b") as file:
             memory = mmap.mmap(file.fileno(), 0)
         link = Link((ctypes.c_char * len(memory)).from_buffer(memory))
-        return lambda: wait_until(lambda: link.accompaniment.end == link.music.end, "the engine to catch up")
+        return lambda: wait_until(
+            lambda: link.accompaniment.end >= link.music.end + lead_samples, "the engine to catch up"
+        )
 
     def engine(self):
         """The process that shares this instance's memory, if there is one."""
