@@ -14,9 +14,10 @@ from streamsep.files.video import has_picture
 from streamsep.jobs.receipts import source_digest
 from streamsep.jobs.remix_job import RemixJob
 from streamsep.jobs.task import Progress
+from streamsep.karaoke.cover import read_cover
 from streamsep.karaoke.video.fonts import Fonts
 from streamsep.karaoke.video.painter import Painter
-from streamsep.karaoke.video.scenery import SIZE_PX, read_cover
+from streamsep.karaoke.video.scenery import SIZE_PX
 from streamsep.lyrics.reading import Lyrics, read_lyrics
 from streamsep.lyrics.timed import Line, LyricsError, blaming
 from streamsep.text import printable
@@ -57,7 +58,7 @@ class KaraokeVideoJob(RemixJob):
         notes = self._check_fonts(fonts, lyrics)
         lines, warnings = self._timed(lyrics, song, progress)
         over_video = has_picture(self.source)
-        cover = read_cover(tags.cover) if tags.cover and not over_video else None
+        cover = read_cover(tags.cover, SIZE_PX) if tags.cover and not over_video else None
         if tags.cover and not (cover or over_video):
             notes.append("the song's cover cannot be read, so the backdrop is plain")
         painter = Painter(lines, fonts, title, artist, cover, over_video)

@@ -1,11 +1,9 @@
 """What lies behind the words: the backdrop, and the title card."""
 
-import io
-import warnings
-
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageOps, ImageStat
 
+from streamsep.karaoke.cover import NIGHT
 from streamsep.karaoke.video.fonts import Fonts
 from streamsep.karaoke.video.typesetting import Lettering, Typesetter
 
@@ -14,31 +12,17 @@ TEXT_WIDTH_PX = 1160
 Colour = tuple[int, int, int]
 BLACK, WHITE, GOLD, PALE = (0, 0, 0), (255, 255, 255), (255, 194, 41), (216, 222, 240)
 
-_NIGHT = (11, 13, 34)
 # The centre of each, in shares of the width and height, its reach, and its colour.
 _GLOWS = ((0.12, 0.0, 0.55, (48, 22, 92)), (0.95, 1.05, 0.5, (0, 54, 76)), (0.8, -0.1, 0.3, (56, 8, 34)))
-_COVER_FORMATS = ("JPEG", "PNG", "GIF", "BMP", "WEBP")
 _COVER_PX, _COVER_MIDDLE_PX = 370, 235
 # The blurred cover is dimmed by half, or further until its mean is this level of 255.
 _BLURRED_LEVEL = 58
 _CARD_GAP_PX = 56
 
 
-def read_cover(data: bytes) -> Image.Image | None:
-    """None if `data` is no picture that can be read."""
-    try:
-        with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
-            image = Image.open(io.BytesIO(data), formats=_COVER_FORMATS)
-            image.thumbnail(SIZE_PX)
-            upright = ImageOps.exif_transpose(image).convert("RGBA")
-    except Exception:  # damaged pictures raise many kinds, and must not cost the video
-        return None
-    return Image.alpha_composite(Image.new("RGBA", upright.size, _NIGHT), upright).convert("RGB")
-
-
 def plain_backdrop() -> Image.Image:
     y, x = np.ogrid[0 : 1 : HEIGHT_PX * 1j, 0 : 1 : WIDTH_PX * 1j]
-    light = np.full((HEIGHT_PX, WIDTH_PX, 3), _NIGHT, np.float32)
+    light = np.full((HEIGHT_PX, WIDTH_PX, 3), NIGHT, np.float32)
     for glow_x, glow_y, reach, colour in _GLOWS:
         distance = np.hypot(x - glow_x, (y - glow_y) * HEIGHT_PX / WIDTH_PX)
         light += np.exp(-((distance / reach) ** 2))[..., None] * colour

@@ -1,4 +1,3 @@
-import io
 from itertools import combinations
 
 import matplotlib
@@ -6,12 +5,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from PIL import Image, features
+from PIL import features
 
 from streamsep.karaoke.video import fonts
 from streamsep.karaoke.video.fonts import Fonts
 from streamsep.karaoke.video.painter import Painter
-from streamsep.karaoke.video.scenery import GOLD, WHITE, read_cover
+from streamsep.karaoke.video.scenery import GOLD, WHITE
 from streamsep.karaoke.video.schedule import schedule
 from streamsep.karaoke.video.typesetting import Typesetter
 from streamsep.lyrics.timed import Line, Word
@@ -95,10 +94,3 @@ def test_a_row_is_in_full_view_while_it_is_sung_and_has_its_place_to_itself(rest
     rows = schedule([Line(*span_s, "a b c d e f") for span_s in spans_s], lambda text: [slice(None)])
     assert all(min(row.opacity(row.start_s), row.opacity(row.end_s)) > 0.99 for row in rows)
     assert all(a.place != b.place or a.hidden_s <= b.shown_s for a, b in combinations(rows, 2))
-
-
-def test_a_cover_may_be_transparent_or_damaged():
-    file = io.BytesIO()
-    Image.new("LA", (3000, 20), (255, 0)).save(file, "png")
-    assert max(read_cover(file.getvalue()).getpixel((0, 0))) < 50
-    assert read_cover(file.getvalue()[:60]) is None
