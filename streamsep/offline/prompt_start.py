@@ -9,14 +9,11 @@ from streamsep.audio import Floats
 from streamsep.dsp.queue import SampleQueue
 from streamsep.offline.estimates import estimated_chunks
 from streamsep.offline.two_pass import CHUNK_FRAMES, two_pass_chunks
-from streamsep.pitch.tracking import frequency_hz
 from streamsep.stream.frames import FrameCodec
-from streamsep.stream.online_nmf import Estimate
 
 _FIRST_CHUNK_FRAMES = 24
 # A chunk is finished only once the next has been heard, so each must play for longer than that takes.
 _GROWTH = 1.5
-_VOICED_ABOVE = 0.5
 
 
 class Separated(NamedTuple):
@@ -45,7 +42,10 @@ def separated_promptly(
     early_samples = hop_samples // 2  # the first frame is centred on the first sample
     for frames, estimate in chunks:
         vocals = codec.synthesise(frames, estimate)[:, : len(waiting_mix)]
-        pitch_hz = np.repeat(_pitches_hz(estimate) * codec.pitch_correction, hop_samples)
+        frames_hz = np.array(
+            [estimate.pitch_hz(frame) for frame in range(len(estimate.activity))], np.float32
+        )
+        pitch_hz = np.repeat(frames_hz * codec.pitch_correction, hop_samples)
         waiting_pitch.push(pitch_hz[None, early_samples:])
         early_samples, samples = 0, vocals.shape[1]
         yield Separated(waiting_mix.pop(samples).copy(), vocals, waiting_pitch.pop(samples).copy())
@@ -59,8 +59,3 @@ def _growing(blocks: Iterable[Floats], channels: int, hop_samples: int) -> Itera
             yield waiting.pop(frames * hop_samples)
             frames = min(round(_GROWTH * frames), CHUNK_FRAMES)
     yield waiting.peek()
-
-
-def _pitches_hz(estimate: Estimate) -> Floats:
-    pitches_hz = [frequency_hz(posterior, int(posterior.argmax())) for posterior in estimate.pitch_posterior]
-    return np.array(pitches_hz, np.float32) * (estimate.activity > _VOICED_ABOVE)

@@ -10,6 +10,7 @@ from scipy import ndimage
 from streamsep.audio import Floats
 from streamsep.pitch.candidates import CANDIDATES, CENTS_PER_CANDIDATE, PITCH_HZ
 from streamsep.pitch.tracking import best_path
+from streamsep.pitch.voicing import SUNG_ABOVE
 
 _A4_HZ, _A4_MIDI = 440, 69
 # A note is held with vibrato and scoops, so pitches this far away still speak for it.
@@ -20,7 +21,6 @@ _CHANGE_COST = 7.0
 # A singer slides into a note, and reaches its pitch about this long after its start.
 _SLIDE_S = 0.07
 _SHORTEST_NOTE_S = 0.1
-_VOICED_ABOVE = 0.5
 
 
 class Note(NamedTuple):
@@ -48,7 +48,7 @@ class Melody:
 
     def sung_spans_s(self) -> list[tuple[float, float]]:
         """Where a voice is heard, to find notes in if there are no timed words."""
-        voiced = np.concatenate(self._activities) > _VOICED_ABOVE
+        voiced = np.concatenate(self._activities) > SUNG_ABOVE
         edges_s = np.flatnonzero(np.diff(voiced, prepend=False, append=False)).reshape(-1, 2) * self._hop_s
         return [
             (start_s, end_s) for start_s, end_s in edges_s.tolist() if end_s - start_s >= _SHORTEST_NOTE_S

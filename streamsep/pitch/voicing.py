@@ -12,6 +12,8 @@ from streamsep.dsp.jit import kernel
 from streamsep.dsp.observation import Observation
 from streamsep.pitch.tracking import peak_around
 
+SUNG_ABOVE = 0.5  # of activity
+
 _ATTACK_RATE = HOP_S / 0.066
 _RELEASE_RATE = HOP_S / 0.3
 _WANDER_RATE = HOP_S / 0.15

@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike
 from streamsep.audio import Floats, Stems, as_channels, check_format, silence_bad_samples
 from streamsep.dsp.queue import SampleQueue
 from streamsep.methods import STREAMING_METHODS, check_method
-from streamsep.pitch.tracking import frequency_hz
 from streamsep.stream.cues import CueTracker
 from streamsep.stream.frames import FrameCodec
 from streamsep.stream.hybrid import Hybrid
@@ -123,8 +122,5 @@ class StreamSeparator:
             return
         estimate = self._estimator.estimate(self._tracker.track(*frames.spectra))
         self._delayed_vocals.push(self._codec.synthesise(frames, estimate))
-
-        posterior = estimate.pitch_posterior[-1]
-        pitch_hz = frequency_hz(posterior, int(posterior.argmax())) * self._codec.pitch_correction
         self._voice_activity = float(estimate.activity[-1])
-        self._pitch_hz = pitch_hz if self._voice_activity > 0.5 else 0.0
+        self._pitch_hz = estimate.pitch_hz(-1) * self._codec.pitch_correction

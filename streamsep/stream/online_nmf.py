@@ -7,6 +7,8 @@ import numpy as np
 from streamsep.audio import Floats
 from streamsep.dsp.cells import CELL_HZ, CELLS
 from streamsep.dsp.jit import kernel
+from streamsep.pitch.tracking import frequency_hz
+from streamsep.pitch.voicing import SUNG_ABOVE
 from streamsep.stream.cues import Cues
 
 # Little of a voice lies below 135 Hz, and much of the bass and the kick drum does.
@@ -27,6 +29,11 @@ class Estimate(NamedTuple):
     pitch_posterior: Floats  # (frames, candidates)
     activity: Floats  # (frames,): the probability of a voice
     pitch_log_likelihood: Floats  # (frames, candidates): before any tracking, to decode a whole song from
+
+    def pitch_hz(self, frame: int) -> float:
+        """The likeliest pitch, before the codec's correction; 0 if nobody sings."""
+        posterior = self.pitch_posterior[frame]
+        return frequency_hz(posterior, int(posterior.argmax())) if self.activity[frame] > SUNG_ABOVE else 0.0
 
 
 class Estimator(Protocol):
