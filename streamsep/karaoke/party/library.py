@@ -15,7 +15,9 @@ PAGE_SONGS = 50
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS songs (
     id TEXT PRIMARY KEY, path BLOB, stamp TEXT, title TEXT, artist TEXT, plain_title TEXT, plain_artist TEXT
-)"""
+);
+-- A search reads only this, which is small, and nearly in the order of its answer.
+CREATE INDEX IF NOT EXISTS by_name ON songs (plain_artist, plain_title, id)"""
 # Letters that Unicode does not take apart, as they are typed on a keyboard that lacks them.
 _PLAIN_LETTERS = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ħ": "h", "\u0131": "i"}
@@ -68,15 +70,14 @@ class Library:
         """A page of the songs that have each word in the title or the artist. Whole names come first."""
         # Cut at its punctuation, "Jay-Z" finds "Jay Z" as well as "JayZ".
         words, phrase = set(plain(text, " ").split()), plain(text)
-        wanted = " AND ".join(["instr(plain_title || ' ' || plain_artist, ?)"] * len(words)) or "1"
-        return self._select(
-            f"""WHERE {wanted} ORDER BY
-                ? IN (plain_title, nullif(plain_artist, '')) IS NOT 1,
-                instr(plain_title, ?) != 1 AND instr(plain_artist, ?) != 1,
-                plain_artist = '', plain_artist, plain_title, id
-            LIMIT ? OFFSET ?""",
-            *(*words, phrase, phrase, phrase, PAGE_SONGS, offset),
-        )
+        tests = (f"(instr(plain_title, ?{n}) OR instr(plain_artist, ?{n}))" for n in range(3, 3 + len(words)))
+        wanted = " AND ".join(tests) or "1"
+        ranking = """ORDER BY
+            ?1 IN (plain_title, nullif(plain_artist, '')) IS NOT 1,
+            instr(plain_title, ?1) != 1 AND instr(plain_artist, ?1) != 1,
+            plain_artist = '', plain_artist, plain_title, id"""
+        page = f"SELECT rowid FROM songs WHERE {wanted} {ranking} LIMIT {PAGE_SONGS} OFFSET ?2"
+        return self._select(f"WHERE rowid IN ({page}) {ranking}", phrase, offset, *words)
 
     def stamps(self) -> dict[str, str]:
         """By id, what `put` was told of each file's state."""

@@ -40,9 +40,10 @@ def test_the_levels_mix_the_output_and_leave_the_vocals_bus(plugin, music, stems
     assert_close([output, vocals], [2 * stems[0] + stems[1] / 4, stems[0]])
 
 
-def test_nothing_of_one_stream_is_left_in_the_next(plugin, music):
-    plugin.start(RENDERING, key=3, vocal_level=50).stream(music[:, :20000])
-    assert not plugin.start(RENDERING, key=3).stream(np.zeros((2, 20000))).any()
+@pytest.mark.parametrize("key", [3, 0])
+def test_nothing_of_one_stream_is_left_in_the_next(plugin, music, key):
+    plugin.start(RENDERING, key=key, vocal_level=50).stream(music[:, :20000])
+    assert not plugin.start(RENDERING, key=key).stream(np.zeros((2, 20000))).any()
 
 
 def test_bad_samples_count_as_silence(plugin, music):
