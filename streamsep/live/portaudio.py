@@ -114,6 +114,9 @@ class PortAudio:
         """Runs before sounddevice's own handler, which stops PortAudio if it counts as started."""
         if not self._can_stop():
             self.sounddevice._initialized = 0
+            self._abandoned.append(self.sounddevice._lib)
+        # Python frees everything as it ends, and unloads libraries, while an abandoned stream may still play.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._abandoned))
         self._stop_watching_jack()
 
 
