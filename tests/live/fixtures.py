@@ -1,6 +1,10 @@
+import fcntl
+import os
 import shutil
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -20,8 +24,11 @@ def audio_programs():
 
 @pytest.fixture
 def jack(audio_programs):
-    with JackServer(patient=True) as server:
-        yield server
+    """One at a time. A JACK client's socket is named without its server, so namesakes on two get mixed up."""
+    with Path(tempfile.gettempdir(), f"streamsep-tests-{os.getuid()}.lock").open("w") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        with JackServer(patient=True) as server:
+            yield server
 
 
 @pytest.fixture

@@ -130,6 +130,21 @@ def test_a_run_whose_time_ends_with_the_device_lost_fails_with_one_line(jack, la
     assert "blocks" in json.loads((tmp_path / "stats.json").read_text())
 
 
+def test_a_program_ends_cleanly_with_a_stream_that_would_not_close(jack):
+    program = """
+import ctypes, sounddevice, streamsep
+sounddevice._StreamBase.close = lambda *_: None
+with streamsep.LiveSeparator(method="online-nmf"):
+    pass
+libc = ctypes.CDLL(None)
+libc.__cxa_atexit(libc.usleep, ctypes.c_void_p(200_000), None)  # some blocks play after Python has ended
+"""
+    assert (
+        subprocess.run([sys.executable, "-c", program], env=jack.environment, timeout=PATIENCE_S).returncode
+        == 0
+    )
+
+
 def test_the_class_in_a_program(jack):
     """The program asks on its standard output for each change to the server."""
     command = [sys.executable, Path(__file__).with_name("live_program.py")]
