@@ -14,6 +14,7 @@ from streamsep.errors import SettingError
 from streamsep.methods import WHOLE_FILE_METHODS, check_method
 from streamsep.offline.estimates import estimated_chunks
 from streamsep.offline.strengthening import strengthened
+from streamsep.offline.two_windows import two_window_vocals
 from streamsep.registry import whole_file_vocals
 from streamsep.stream.frames import FrameCodec
 from streamsep.strength import check_strength
@@ -95,7 +96,7 @@ def separate_blocks(
             if mix.size:
                 yield Stems(vocals, mix - vocals)
 
-    if method in WHOLE_FILE_METHODS and strength > 1:
+    if method in ("auto", *WHOLE_FILE_METHODS) and strength > 1:
         return strengthened(stems(), sample_rate, channels, strength)
     return stems()
 
@@ -105,10 +106,13 @@ def _model_vocals(
 ) -> Iterator[Floats]:
     """The models take mono or stereo, so surround is the front pair, and then each other channel alone."""
     groups = [slice(0, min(channels, 2)), *(slice(channel, channel + 1) for channel in range(2, channels))]
-    streams = []
-    for group, copy in zip(groups, tee(blocks, len(groups)) if len(groups) > 1 else [blocks], strict=True):
-        codec = FrameCodec(sample_rate, group.stop - group.start, strength)
-        streams.append(
-            starmap(codec.synthesise, estimated_chunks(map(itemgetter(group), copy), codec, method))
-        )
-    return map(np.concatenate, zip(*streams, strict=True))
+    copies = tee(blocks, len(groups)) if len(groups) > 1 else [blocks]
+
+    def vocals_of(group: slice, copy: Iterable[Floats]) -> Iterator[Floats]:
+        own_blocks, own_channels = map(itemgetter(group), copy), group.stop - group.start
+        if method == "auto":
+            return two_window_vocals(own_blocks, sample_rate, own_channels)
+        codec = FrameCodec(sample_rate, own_channels, strength)
+        return starmap(codec.synthesise, estimated_chunks(own_blocks, codec, method))
+
+    return map(np.concatenate, zip(*map(vocals_of, groups, copies), strict=True))

@@ -5,6 +5,8 @@ import pytest
 
 from streamsep import StreamSeparator, StreamsepError, separate
 from streamsep.evaluation.metrics import var_db
+from streamsep.offline.estimates import estimated_chunks
+from streamsep.stream.frames import FrameCodec
 from streamsep.stream.refiner.weights import FORMAT_VERSION, SHIPPED_WEIGHTS, WEIGHTS_VARIABLE, read_weights
 
 
@@ -48,7 +50,10 @@ def test_version_1_weights_separate_as_they_did_when_released(monkeypatch, song,
         WEIGHTS_VARIABLE, str(Path(__file__).parents[2] / "training" / "refiner-version-1.npz")
     )
     vocals, mix = song.vocals[:, 22050:], song.mix[:, 22050:]
-    assert var_db(vocals, separate(mix, 44100, method).vocals) == pytest.approx(released_sdr_db, abs=0.005)
+    codec = FrameCodec(44100, 2)
+    one_hearing = np.hstack([codec.synthesise(*chunk) for chunk in estimated_chunks([mix], codec, method)])
+    assert var_db(vocals, one_hearing[:, : mix.shape[1]]) == pytest.approx(released_sdr_db, abs=0.005)
+    assert var_db(vocals, separate(mix, 44100, method).vocals) > released_sdr_db - 0.005
 
 
 def test_online_nmf_needs_no_weights(own_weights, song):

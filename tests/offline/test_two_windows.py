@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+
+from streamsep import separate
+from streamsep.evaluation.metrics import var_db
+from streamsep.offline.estimates import estimated_chunks
+from streamsep.stream.frames import FrameCodec
+from streamsep.stream.refiner.features import CELLS_PER_BAND
+from streamsep.stream.refiner.weights import FORMAT_VERSION, SHIPPED_WEIGHTS, WEIGHTS_VARIABLE, read_weights
+
+
+@pytest.mark.parametrize("samples", [1, 3000, 9 * 8000])
+def test_both_hearings_are_in_step_from_the_first_sample_to_the_last(tmp_path, monkeypatch, samples):
+    weights = read_weights(SHIPPED_WEIGHTS)
+    weights["backward.decode.weight"][:] = weights["backward.decode.bias"][:] = 0
+    weights["backward.decode.bias"][: 2 * CELLS_PER_BAND] = 30  # all is voice
+    np.savez(tmp_path / "weights.npz", format_version=FORMAT_VERSION, **weights)
+    monkeypatch.setenv(WEIGHTS_VARIABLE, str(tmp_path / "weights.npz"))
+    tones = np.sin(2 * np.pi * np.outer([700, 1100], np.arange(1, samples + 1)) / 8000)
+    np.testing.assert_allclose(separate(tones, 8000).vocals, tones, atol=0.02)
+
+
+def test_two_hearings_beat_one(song):
+    codec = FrameCodec(song.sample_rate, 2)
+    once = np.hstack([codec.synthesise(*chunk) for chunk in estimated_chunks([song.mix], codec, "auto")])
+    twice = separate(song.mix, song.sample_rate).vocals
+    assert var_db(song.vocals, twice) > var_db(song.vocals, once[:, : twice.shape[1]])
