@@ -13,7 +13,7 @@ def estimated_chunks(blocks: Iterable[Floats], codec: FrameCodec, method: str) -
     """Every frame that touches the mono or stereo `blocks`, with what a streaming method makes of it.
 
     `codec.synthesise(*chunk)` gives the vocals, aligned with `blocks` and up to one window longer. `auto`
-    looks some seconds ahead; the other methods answer each block as it comes.
+    looks some seconds ahead, here through one window; the other methods answer each block as it comes.
     """
     if method == "auto":
         return two_pass_chunks(codec.analyse_all(blocks, CHUNK_FRAMES, CHUNK_FRAMES))

@@ -1,4 +1,4 @@
-"""What `auto` means for a file: the `hybrid` network, then a second pass backward through time.
+"""How `auto` hears a file: the `hybrid` network, then a second pass backward through time.
 
 The backward pass hears how each note goes on, which the live network cannot. It runs over a few seconds at a
 time, so memory stays bounded.

@@ -9,7 +9,7 @@ from itertools import starmap, tee
 
 from streamsep.audio import Floats
 from streamsep.dsp.queue import SampleQueue
-from streamsep.offline.estimates import estimated_chunks
+from streamsep.offline.two_pass import CHUNK_FRAMES, two_pass_chunks
 from streamsep.stream.frames import FrameCodec
 
 # Of the engine's window. To the models, the music is as much faster and higher.
@@ -21,7 +21,8 @@ def two_window_vocals(blocks: Iterable[Floats], sample_rate: float, channels: in
 
     def heard(copy: Iterable[Floats], stretch: float) -> Iterator[Floats]:
         codec = FrameCodec(stretch * sample_rate, channels)
-        return starmap(codec.synthesise, estimated_chunks(copy, codec, "auto"))
+        chunk_frames = round(CHUNK_FRAMES / stretch)  # so that both read as far ahead
+        return starmap(codec.synthesise, two_pass_chunks(codec.analyse_all(copy, chunk_frames, chunk_frames)))
 
     short_vocals, long_vocals = map(heard, tee(blocks), (_SHORT_STRETCH, _LONG_STRETCH))
     waiting = SampleQueue(channels)
