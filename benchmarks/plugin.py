@@ -24,6 +24,7 @@ from streamsep.hosts.plugin.installation import install
 from streamsep.hosts.plugin.splitter import compile_kernels
 
 BLOCKS_PER_TURN = 172  # two seconds
+STARTS_ALLOWED = 4
 
 
 def engine_process():
@@ -69,11 +70,24 @@ def rendering_cost(bundle, seconds):
     return statistics.median(ratios) - 1
 
 
+def start_playing(pool, ardour, script, started, timeout_s):
+    """As it loads a project, Ardour 7.3 at times garbles a request to JACK, and is thrown out."""
+    for _ in range(STARTS_ALLOWED):
+        reports = pool.submit(ardour.open_project, script, "JACK", timeout_s=timeout_s)
+        wait_until(lambda reports=reports: started.exists() or reports.done(), "Ardour to play")
+        if started.exists():
+            return reports
+    raise reports.exception()
+
+
 def playing(home, seconds):
     """Returns Ardour's reports, and the load of the engine's process and of a bare engine beside it."""
     music, started, bare = song(seconds), home / "started", streamsep.StreamSeparator(SAMPLE_RATE, 2)
     script = f"""
-        while get("engine") ~= {ENGINE_RUNNING} do sleep(0.05) end
+        while get("engine") ~= {ENGINE_RUNNING} do
+            if not AudioEngine:running() then os.exit(1) end
+            sleep(0.05)
+        end
         Session:request_roll(ARDOUR.TransportRequestSource.TRS_UI)
         io.open("{started}", "w"):close()
         while Session:transport_sample() < {music.shape[1]} + {SAMPLE_RATE} do sleep(0.5) end
@@ -84,8 +98,7 @@ def playing(home, seconds):
         ardour = Ardour(home, server.environment)
         ardour.scan()
         ardour.create_project(music)
-        reports = pool.submit(ardour.open_project, script, "JACK", timeout_s=seconds + PATIENCE_S)
-        wait_until(lambda: started.exists() or (reports.done() and reports.result()), "Ardour to play")
+        reports = start_playing(pool, ardour, script, started, timeout_s=seconds + PATIENCE_S)
         engine = engine_process()
         began_s, before_s = time.monotonic(), processor_time_s(engine)
         bare_s = [time_bare(bare, blocks, paced=True) for _, blocks in turns_of(music)]
