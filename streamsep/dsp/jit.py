@@ -6,11 +6,11 @@ import os
 import stat
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import platformdirs
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,25 +22,27 @@ _njit = functools.partial(numba.njit, nogil=True, fastmath=_FAST_MATH, error_mod
 
 def kernel(function: Function) -> Function:
     """Compile on first call, cache the result on disk if possible, and run without Python's global lock."""
-    return cast(Function, _cached(function) or _cached_in_temporary_folder(function) or _uncached(function))
+    compiled = _cached(function, _usual_folder()) or _cached(function, _private_temporary_folder())
+    return cast(Function, compiled or _uncached(function))
 
 
-def _cached(function: Callable[..., Any]) -> Any:
-    """None if numba can write neither to NUMBA_CACHE_DIR, nor beside the source, nor in the home folder."""
-    with suppress(RuntimeError):
-        return _njit(function, cache=True)
-    return None
-
-
-def _cached_in_temporary_folder(function: Callable[..., Any]) -> Any:
-    folder = _private_temporary_folder()
-    if folder is None:
-        return None
-    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+def _cached(function: Callable[..., Any], folder: Path | str | None) -> Any:
+    """None if numba can write neither to `folder`, nor beside the source, nor in the home folder."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return _cached(function)
+        return _njit(function, cache=True)
+    except RuntimeError:
+        return None
     finally:
-        numba.config.CACHE_DIR = usual_folder
+        numba.config.CACHE_DIR = users_folder
+
+
+def _usual_folder() -> Path | str | None:
+    """pip leaves behind what is cached in a package, and Python then takes that for the package itself."""
+    is_installed = Path(__file__).parents[2].name in ("site-packages", "dist-packages")
+    if is_installed and not numba.config.CACHE_DIR:
+        return platformdirs.user_cache_path("streamsep", appauthor=False) / "kernels"
+    return numba.config.CACHE_DIR
 
 
 def _uncached(function: Callable[..., Any]) -> Any:

@@ -22,16 +22,16 @@ USE = "from streamsep.dsp.trial import double; print(double(2), double(2.5))"
 
 @pytest.fixture
 def install(tmp_path):
-    package = tmp_path / "site" / "streamsep"
+    package = tmp_path / "site-packages" / "streamsep"
     shutil.copytree(Path(streamsep.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
     (package / "dsp" / "trial.py").write_text(KERNEL)
     (tmp_path / "tmp").mkdir()
     return package
 
 
-def messages(install):
+def messages(install, home=os.devnull):
     top = install.parents[1]
-    environment = {"HOME": os.devnull, "TMPDIR": str(top / "tmp"), "PYTHONPATH": str(install.parent)}
+    environment = {"HOME": str(home), "TMPDIR": str(top / "tmp"), "PYTHONPATH": str(install.parent)}
     result = subprocess.run(
         [sys.executable, "-c", USE], cwd=top, env=environment, capture_output=True, text=True
     )
@@ -49,6 +49,13 @@ def test_only_the_first_run_says_that_it_compiles_and_for_how_long(install):
     assert "Compiling" in line
     assert "seconds" in line
     assert messages(install) == []
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="would use the real cache folder")
+def test_an_installed_package_is_left_as_pip_can_remove_it(install, tmp_path):
+    assert len(messages(install, home=tmp_path / "home")) == 1
+    assert messages(install, home=tmp_path / "home") == []
+    assert not list(install.rglob("*.nbi"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions")
