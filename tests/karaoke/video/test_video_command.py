@@ -51,7 +51,8 @@ def test_a_song_becomes_a_video_over_its_cover(remix):
     remix("b.flac", "--lyrics", "a.lrc", "-o", "out.mp4")
     with av.open("out.mp4") as container:
         picture, sound = container.streams.video[0], container.streams.audio[0]
-        assert (picture.codec.name, picture.format.name, sound.codec.name) == ("h264", "yuv420p", "aac")
+        codecs = picture.codec_context, sound.codec_context
+        assert (codecs[0].name, codecs[0].format.name, codecs[1].name) == ("h264", "yuv420p", "aac")
         assert (picture.width, picture.height, picture.frames) == (1280, 720, 30)
     frames = frames_at("out.mp4", 0.1, 0.5, 0.9)
     before, during, after = (gold_pixels(frame[490:]) for frame in frames)
