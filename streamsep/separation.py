@@ -1,7 +1,7 @@
 """Separation of a whole recording, by any method, from an array or from a stream of blocks."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import starmap, tee
+from itertools import starmap
 from operator import itemgetter
 from typing import Any
 
@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from streamsep.audio import Floats, Stems, as_channels, check_format, silence_bad_samples
-from streamsep.dsp.queue import SampleQueue
+from streamsep.dsp.queue import SampleQueue, fanned_out
 from streamsep.errors import SettingError
 from streamsep.methods import WHOLE_FILE_METHODS, check_method
 from streamsep.offline.estimates import estimated_chunks
 from streamsep.offline.strengthening import strengthened
-from streamsep.offline.two_windows import two_window_vocals
+from streamsep.offline.two_windows import averaged, two_hearings
 from streamsep.registry import whole_file_vocals
 from streamsep.stream.frames import FrameCodec
 from streamsep.strength import check_strength
@@ -106,12 +106,13 @@ def _model_vocals(
 ) -> Iterator[Floats]:
     """The models take mono or stereo, so surround is the front pair, and then each other channel alone."""
     groups = [slice(0, min(channels, 2)), *(slice(channel, channel + 1) for channel in range(2, channels))]
-    copies = tee(blocks, len(groups)) if len(groups) > 1 else [blocks]
+    copies = fanned_out(blocks, len(groups))
 
     def vocals_of(group: slice, copy: Iterable[Floats]) -> Iterator[Floats]:
         own_blocks, own_channels = map(itemgetter(group), copy), group.stop - group.start
         if method == "auto":
-            return two_window_vocals(own_blocks, sample_rate, own_channels)
+            hearings = two_hearings(own_blocks, sample_rate, own_channels)
+            return averaged([hearing.vocals() for hearing in hearings], own_channels)
         codec = FrameCodec(sample_rate, own_channels, strength)
         return starmap(codec.synthesise, estimated_chunks(own_blocks, codec, method))
 

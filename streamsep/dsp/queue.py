@@ -1,4 +1,7 @@
-"""A first-in, first-out buffer of samples."""
+"""First-in, first-out buffers of samples."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -40,3 +43,21 @@ class SampleQueue:
             self._storage = np.empty((len(self._storage), 2 * needed), np.float32)
         self._start, self._stop = 0, queued.shape[1]
         self._storage[:, : self._stop] = queued
+
+
+def fanned_out(blocks: Iterable[Floats], readers: int) -> list[Iterator[Floats]]:
+    """The same blocks for each reader. Unlike `itertools.tee`, it keeps none that all have read."""
+    source = iter(blocks)
+    unread: list[deque[Floats]] = [deque() for _ in range(readers)]
+
+    def read(own: deque[Floats]) -> Iterator[Floats]:
+        while True:
+            if not own:
+                if (block := next(source, None)) is None:
+                    return
+                kept = block.copy()  # the source may use its buffer again
+                for waiting in unread:
+                    waiting.append(kept)
+            yield own.popleft()
+
+    return [read(own) for own in unread]

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from streamsep.audio import Floats
+from streamsep.dsp.cells import engine_framing
 from streamsep.dsp.queue import SampleQueue
 from streamsep.offline.estimates import estimated_chunks
-from streamsep.offline.two_pass import CHUNK_FRAMES, two_pass_chunks
+from streamsep.offline.two_pass import CHUNK_FRAMES
+from streamsep.offline.two_windows import Hearing, averaged, two_hearings
 from streamsep.stream.frames import FrameCodec
 
 _FIRST_CHUNK_FRAMES = 24
@@ -26,29 +28,35 @@ def separated_promptly(
     blocks: Iterable[Floats], sample_rate: float, channels: int, method: str
 ) -> Iterator[Separated]:
     """All of the mono or stereo `blocks`, in chunks that start short and grow to the usual length."""
-    codec = FrameCodec(sample_rate, channels)
-    hop_samples = codec.framing.hop_samples
-    waiting_mix, waiting_pitch = SampleQueue(channels), SampleQueue(1)
+    waiting_mix = SampleQueue(channels)
 
     def remembered() -> Iterator[Floats]:
-        for block in _growing(blocks, channels, hop_samples):
+        for block in _growing(blocks, channels, engine_framing(sample_rate).hop_samples):
             waiting_mix.push(block)
             yield block
 
     if method == "auto":
-        chunks = two_pass_chunks(codec.analyse_all(remembered(), 1, CHUNK_FRAMES))
+        hearings = two_hearings(remembered(), sample_rate, channels, chunk_each_block=True)
     else:
-        chunks = estimated_chunks(remembered(), codec, method)
+        codec = FrameCodec(sample_rate, channels)
+        hearings = [Hearing(codec, estimated_chunks(remembered(), codec, method))]
+    waiting_pitches = [SampleQueue(1) for _ in hearings]
+    for padded in averaged(list(map(_vocals_noting_pitch, hearings, waiting_pitches)), channels):
+        mix = waiting_mix.pop(padded.shape[1]).copy()
+        pitches_hz = [waiting.pop(mix.shape[1]) for waiting in waiting_pitches]
+        first_sung_hz = np.select([pitch_hz > 0 for pitch_hz in pitches_hz], pitches_hz)
+        yield Separated(mix, padded[:, : mix.shape[1]], first_sung_hz)
+
+
+def _vocals_noting_pitch(hearing: Hearing, pitch_hz: SampleQueue) -> Iterator[Floats]:
+    codec, hop_samples = hearing.codec, hearing.codec.framing.hop_samples
     early_samples = hop_samples // 2  # the first frame is centred on the first sample
-    for frames, estimate in chunks:
-        vocals = codec.synthesise(frames, estimate)[:, : len(waiting_mix)]
-        frames_hz = np.array(
-            [estimate.pitch_hz(frame) for frame in range(len(estimate.activity))], np.float32
-        )
-        pitch_hz = np.repeat(frames_hz * codec.pitch_correction, hop_samples)
-        waiting_pitch.push(pitch_hz[None, early_samples:])
-        early_samples, samples = 0, vocals.shape[1]
-        yield Separated(waiting_mix.pop(samples).copy(), vocals, waiting_pitch.pop(samples).copy())
+    for frames, estimate in hearing.chunks:
+        frames_hz = np.array([estimate.pitch_hz(n) for n in range(len(estimate.activity))], np.float32)
+        frames_hz *= codec.pitch_correction / hearing.stretch
+        pitch_hz.push(np.repeat(frames_hz, hop_samples)[None, early_samples:])
+        early_samples = 0
+        yield codec.synthesise(frames, estimate)
 
 
 def _growing(blocks: Iterable[Floats], channels: int, hop_samples: int) -> Iterator[Floats]:

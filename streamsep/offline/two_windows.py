@@ -5,29 +5,50 @@ pass sooner, so that it is less like an instrument's. The two seldom make the sa
 """
 
 from collections.abc import Iterable, Iterator
-from itertools import starmap, tee
+from itertools import starmap
+from typing import NamedTuple
+
+import numpy as np
 
 from streamsep.audio import Floats
-from streamsep.dsp.queue import SampleQueue
-from streamsep.offline.two_pass import CHUNK_FRAMES, two_pass_chunks
+from streamsep.dsp.queue import SampleQueue, fanned_out
+from streamsep.offline.two_pass import CHUNK_FRAMES, Chunk, two_pass_chunks
 from streamsep.stream.frames import FrameCodec
 
-# Of the engine's window. To the models, the music is as much faster and higher.
-_SHORT_STRETCH, _LONG_STRETCH = 5 / 6, 5 / 3
+_STRETCHES = 5 / 6, 5 / 3
 
 
-def two_window_vocals(blocks: Iterable[Floats], sample_rate: float, channels: int) -> Iterator[Floats]:
-    """Aligned with the mono or stereo `blocks`, and up to one window longer."""
+class Hearing(NamedTuple):
+    codec: FrameCodec
+    chunks: Iterator[Chunk]
+    stretch: float = 1.0  # of the engine's window. To the models, the music is as much faster and higher
 
-    def heard(copy: Iterable[Floats], stretch: float) -> Iterator[Floats]:
+    def vocals(self) -> Iterator[Floats]:
+        """Aligned with the music, and up to one window longer."""
+        return starmap(self.codec.synthesise, self.chunks)
+
+
+def two_hearings(
+    blocks: Iterable[Floats], sample_rate: float, channels: int, *, chunk_each_block: bool = False
+) -> list[Hearing]:
+    """Of mono or stereo `blocks`, the short window first."""
+    hearings = []
+    for copy, stretch in zip(fanned_out(blocks, len(_STRETCHES)), _STRETCHES, strict=True):
         codec = FrameCodec(stretch * sample_rate, channels)
-        chunk_frames = round(CHUNK_FRAMES / stretch)  # so that both read as far ahead
-        return starmap(codec.synthesise, two_pass_chunks(codec.analyse_all(copy, chunk_frames, chunk_frames)))
+        frames = round(CHUNK_FRAMES / stretch)  # so that both read as far ahead
+        least, most = (1, 2 * frames) if chunk_each_block else (frames, frames)
+        hearings.append(Hearing(codec, two_pass_chunks(codec.analyse_all(copy, least, most)), stretch))
+    return hearings
 
-    short_vocals, long_vocals = map(heard, tee(blocks), (_SHORT_STRETCH, _LONG_STRETCH))
-    waiting = SampleQueue(channels)
-    for short in short_vocals:
-        while len(waiting) < short.shape[1] and (more := next(long_vocals, None)) is not None:
-            waiting.push(more)
-        long = waiting.pop(short.shape[1])
-        yield (short[:, : long.shape[1]] + long) / 2
+
+def averaged(streams: list[Iterator[Floats]], channels: int) -> Iterator[Floats]:
+    """The mean of aligned streams that are cut into blocks of their own, until the shortest ends."""
+    queues = [SampleQueue(channels) for _ in streams]
+    while True:
+        for stream, queue in zip(streams, queues, strict=True):
+            while not len(queue):
+                if (block := next(stream, None)) is None:
+                    return
+                queue.push(block)
+        samples = min(map(len, queues))
+        yield np.mean([queue.pop(samples) for queue in queues], axis=0)

@@ -4,6 +4,8 @@ import pytest
 from streamsep import separate
 from streamsep.evaluation.metrics import var_db
 from streamsep.offline.estimates import estimated_chunks
+from streamsep.offline.two_windows import averaged
+from streamsep.separation import separate_blocks
 from streamsep.stream.frames import FrameCodec
 from streamsep.stream.refiner.features import CELLS_PER_BAND
 from streamsep.stream.refiner.weights import FORMAT_VERSION, SHIPPED_WEIGHTS, WEIGHTS_VARIABLE, read_weights
@@ -25,3 +27,21 @@ def test_two_hearings_beat_one(song):
     once = np.hstack([codec.synthesise(*chunk) for chunk in estimated_chunks([song.mix], codec, "auto")])
     twice = separate(song.mix, song.sample_rate).vocals
     assert var_db(song.vocals, twice) > var_db(song.vocals, once[:, : twice.shape[1]])
+
+
+def test_streams_are_averaged_however_each_is_cut():
+    ramp = np.arange(100, dtype=np.float32)[None]
+    streams = [iter(np.split(ramp, [0, 7, 50], axis=1)), iter(np.split(3 * ramp[:, :90], 9, axis=1))]
+    np.testing.assert_array_equal(np.hstack(list(averaged(streams, 1))), 2 * ramp[:, :90])
+
+
+def test_a_source_may_use_its_buffer_again(song):
+    mix, buffer = song.mix[:, :88200], np.empty((2, 4410), np.float32)
+
+    def blocks():
+        for block in np.split(mix, 20, axis=1):
+            buffer[:] = block
+            yield buffer
+
+    vocals = np.hstack([stems.vocals for stems in separate_blocks(blocks(), 44100, 2)])
+    np.testing.assert_array_equal(vocals, separate(mix, 44100).vocals)
