@@ -21,7 +21,7 @@ from streamsep.stream.refiner.weights import current_weights
 CHUNK_FRAMES = round(4.6 / HOP_S)
 LOOK_AHEAD_FRAMES = round(0.8 / HOP_S)
 # Few enough frames that the network's arrays stay in the processor's cache.
-_FRAMES_AT_ONCE = 12
+_FRAMES_AT_ONCE = 40
 
 
 class Chunk(NamedTuple):
@@ -35,19 +35,16 @@ def two_pass_chunks(chunks: Iterable[Frames]) -> Iterator[Chunk]:
     tracker, causal = CueTracker(), Hybrid(weights)
 
     def forward(spectra: Spectra) -> Signals:
-        signals = [
-            causal.estimate_with_signals(tracker.track(*spectra[:, piece]))[1]
-            for piece in _pieces(spectra.shape[1])
-        ]
+        signals = [causal.signals(tracker.track(*spectra[:, piece])) for piece in _pieces(spectra.shape[1])]
         return Signals(*map(np.concatenate, zip(*signals, strict=True)))
 
     def backward(signals: Signals, following: Signals | None) -> Estimate:
         sweep = Pass(weights, "backward", BACKWARD_BLOCKS)
         if following is not None:
-            sweep(following.reversed(LOOK_AHEAD_FRAMES))
+            sweep.listen(following.reversed(LOOK_AHEAD_FRAMES))
         last_first = signals.reversed()
         estimates = [
-            sweep(Signals(*(part[piece] for part in last_first)))[0] for piece in _pieces(len(signals.hidden))
+            sweep(Signals(*(part[piece] for part in last_first))) for piece in _pieces(len(signals.hidden))
         ]
         masks, *over_frames = zip(*estimates, strict=True)
         return Estimate(np.hstack(masks)[:, ::-1], *(np.concatenate(parts)[::-1] for parts in over_frames))

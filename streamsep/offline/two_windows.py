@@ -1,7 +1,7 @@
-"""The voice that `auto` finds in a file: the mean of two hearings, through a short and a long window.
+"""The voice that `auto` finds in a file: the mean of two hearings, through two lengths of window.
 
-The short one follows consonants and vibrato. The long one tells close partials apart, and makes a held note
-pass sooner, so that it is less like an instrument's. The two seldom make the same mistake.
+The engine's own follows consonants and vibrato. The longer one tells close partials apart, and makes a held
+note pass sooner, so that it is less like an instrument's. Their mistakes differ, so the mean has fewer.
 """
 
 from collections.abc import Iterable, Iterator
@@ -15,7 +15,7 @@ from streamsep.dsp.queue import SampleQueue, fanned_out
 from streamsep.offline.two_pass import CHUNK_FRAMES, Chunk, two_pass_chunks
 from streamsep.stream.frames import FrameCodec
 
-_STRETCHES = 5 / 6, 5 / 3
+_STRETCHES = 1, 5 / 3
 
 
 class Hearing(NamedTuple):

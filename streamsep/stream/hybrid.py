@@ -14,8 +14,11 @@ class Hybrid:
         self._causal_pass = Pass(weights, "causal", FORWARD_BLOCKS)
 
     def estimate(self, cues: Cues) -> Estimate:
-        return self.estimate_with_signals(cues)[0]
+        return self._causal_pass(self._encoded(cues))
 
-    def estimate_with_signals(self, cues: Cues) -> tuple[Estimate, Signals]:
-        """The estimate, and what a backward pass needs to improve on it."""
-        return self._causal_pass(self._encoder(*self._features.make(cues), cues.position_radians))
+    def signals(self, cues: Cues) -> Signals:
+        """In place of the estimate: what a backward pass needs to make a better one."""
+        return self._causal_pass.listen(self._encoded(cues)).signals
+
+    def _encoded(self, cues: Cues) -> Signals:
+        return self._encoder(*self._features.make(cues), cues.position_radians)

@@ -30,22 +30,16 @@ def test_every_sample_comes_out(samples, method):
     assert (vocals.shape, pitch_hz.shape) == ((2, samples), (1, samples))
 
 
-def pitch_errors_hz(song, method, shifts_s):
-    """Against the whole song's track, read that much later."""
-    mix, rate = song.mix[:, : 3 * song.sample_rate], song.sample_rate
-    pitch_hz = np.hstack([chunk.pitch_hz[0] for chunk in separated_promptly([mix], rate, 2, method)])
-    track = track_voice_pitch([mix], rate, 2, method)
-    sung = (track.f0_hz > 0) & (track.times_s > 0.1) & (track.times_s < 2.9)
-    samples = np.round(np.add.outer(shifts_s, track.times_s[sung]) * rate).astype(int)
-    return np.median(np.abs(pitch_hz[samples] - track.f0_hz[sung]), axis=1)
-
-
 def test_the_pitch_is_in_step_with_the_whole_songs_track(song):
-    same_frame, next_frame = pitch_errors_hz(song, "hybrid", [-0.01, 0.01, -0.03, 0.03]).reshape(2, 2)
-    assert max(same_frame) < 1 < min(next_frame)
+    mix = song.mix[:, : 3 * song.sample_rate]
+    pitch_hz = np.hstack(
+        [chunk.pitch_hz[0] for chunk in separated_promptly([mix], song.sample_rate, 2, "auto")]
+    )
+    track = track_voice_pitch([mix], song.sample_rate, 2)
+    sung = (track.f0_hz > 0) & (track.times_s > 0.1) & (track.times_s < 2.9)
 
+    def error_hz(shift_s):
+        samples = np.round((track.times_s[sung] + shift_s) * song.sample_rate).astype(int)
+        return np.median(np.abs(pitch_hz[samples] - track.f0_hz[sung]))
 
-def test_two_windows_give_that_pitch_too_though_their_frames_lie_elsewhere(song):
-    errors_hz = pitch_errors_hz(song, "auto", [-0.02, 0, 0.02])
-    assert errors_hz.argmin() == 1
-    assert errors_hz[1] < 2
+    assert max(error_hz(-0.01), error_hz(0.01)) < 1 < min(error_hz(-0.03), error_hz(0.03))

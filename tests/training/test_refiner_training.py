@@ -40,10 +40,10 @@ def test_the_runtime_matches_the_training_model(song):
     spectra = FrameCodec(song.sample_rate, 2).analyse(song.mix[:, :100000]).spectra
     features, tracked = FeatureMaker().make(CueTracker().track(*spectra))
     weights = read_weights(SHIPPED_WEIGHTS)
-    causal, signals = runtime.Pass(weights, "causal", runtime.FORWARD_BLOCKS)(
-        runtime.Encoder(weights)(features, tracked, np.zeros(len(features)))
-    )
-    backward, _ = runtime.Pass(weights, "backward", runtime.BACKWARD_BLOCKS)(signals.reversed())
+    encoded = runtime.Encoder(weights)(features, tracked, np.zeros(len(features)))
+    causal = runtime.Pass(weights, "causal", runtime.FORWARD_BLOCKS)(encoded)
+    signals = runtime.Pass(weights, "causal", runtime.FORWARD_BLOCKS).listen(encoded).signals
+    backward = runtime.Pass(weights, "backward", runtime.BACKWARD_BLOCKS)(signals.reversed())
 
     model = network.Refiner()
     load_weights(model, SHIPPED_WEIGHTS)

@@ -34,6 +34,16 @@ class Signals(NamedTuple):
         return Signals(*(part[:frames][::-1] for part in self))
 
 
+class Heard(NamedTuple):
+    """What a pass knows before it makes the masks."""
+
+    signals: Signals  # with its own hidden bands in place, for a further pass
+    comb: Floats  # (frames, 1, cells)
+    pitch_posterior: Floats
+    activity: Floats
+    pitch_log_posterior: Floats
+
+
 def _by_band(cells: Floats) -> Floats:
     """(frames, kinds, cells) to (frames, bands, kinds * cells of a band)."""
     frames, kinds, _ = cells.shape
@@ -107,8 +117,8 @@ class Pass:
         self._expand = Dense.named(weights, f"{name}.expand")
         self._decode = Dense.named(weights, f"{name}.decode")
 
-    def __call__(self, signals: Signals) -> tuple[Estimate, Signals]:
-        """The estimate, and the signals with this pass's hidden bands in place, for a further pass."""
+    def listen(self, signals: Signals) -> Heard:
+        """Go on through these frames."""
         hidden, features = signals.hidden, signals.features
         for block in self._blocks:
             hidden = block(hidden)
@@ -116,12 +126,13 @@ class Pass:
         posterior = np.exp(log_posterior)
         comb = _COMB_OF_POSTERIOR(posterior)[:, None]
         hidden = hidden + self._comb_in(_by_band(np.concatenate([comb, comb * features[:, -1:]], axis=1)))
-        hidden = self._last_block(hidden)
+        signals = signals._replace(hidden=self._last_block(hidden))
+        return Heard(signals, comb, posterior, activity, log_posterior)
 
-        decoded = _by_cell(self._decode(np.maximum(self._expand(normalised(hidden)), 0)))
-        cues = np.concatenate([comb, features[:, :GATED_FEATURES]], axis=1)
+    def __call__(self, signals: Signals) -> Estimate:
+        """Listen, and make the masks."""
+        signals, comb, *pitch = self.listen(signals)
+        decoded = _by_cell(self._decode(np.maximum(self._expand(normalised(signals.hidden)), 0)))
+        cues = np.concatenate([comb, signals.features[:, :GATED_FEATURES]], axis=1)
         masks = sigmoid(decoded[:, :2] + (decoded[:, 2:] * cues).sum(axis=1, keepdims=True))
-        estimate = Estimate(
-            masks.swapaxes(0, 1), signals.position_radians, posterior, activity, log_posterior
-        )
-        return estimate, signals._replace(hidden=hidden)
+        return Estimate(masks.swapaxes(0, 1), signals.position_radians, *pitch)
