@@ -6,6 +6,7 @@ import os
 import stat
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -37,11 +38,14 @@ def _cached(function: Callable[..., Any], folder: Path | str | None) -> Any:
         numba.config.CACHE_DIR = users_folder
 
 
+@functools.cache
 def _usual_folder() -> Path | str | None:
     """pip leaves behind what is cached in a package, and Python then takes that for the package itself."""
     is_installed = Path(__file__).parents[2].name in ("site-packages", "dist-packages")
     if is_installed and not numba.config.CACHE_DIR:
-        return platformdirs.user_cache_path("streamsep", appauthor=False) / "kernels"
+        with suppress(RuntimeError):  # with no home, the path is refused, or else begins with a bare "~"
+            folder = platformdirs.user_cache_path("streamsep", appauthor=False) / "kernels"
+            return folder if folder.is_absolute() else None
     return numba.config.CACHE_DIR
 
 

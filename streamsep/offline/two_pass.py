@@ -20,7 +20,7 @@ from streamsep.stream.refiner.weights import current_weights
 
 CHUNK_FRAMES = round(4.6 / HOP_S)
 LOOK_AHEAD_FRAMES = round(0.8 / HOP_S)
-# Few enough frames that the network's arrays stay in the processor's cache.
+# Enough frames to make Python's share small, and few enough that the arrays stay in the processor's cache.
 _FRAMES_AT_ONCE = 40
 
 
