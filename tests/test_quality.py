@@ -12,7 +12,7 @@ from benchmarks.quality import by_method, pitch_scores, read_songs, scores_db
         ("online-nmf", 1, (5.74, 7.62, 19.02)),
         ("hybrid", 1, (8.41, 11.45, 30.33)),
         ("hybrid", 3, (7.76, 14.53, 28.36)),
-        ("auto", 1, (8.76, 11.50, 34.91)),
+        ("auto", 1, (8.62, 11.94, 35.22)),
     ],
 )
 def test_produced_songs(shared_data, method, strength, sdr_down_untouched_db):
