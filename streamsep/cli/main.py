@@ -60,6 +60,8 @@ def _errors_as_one_line() -> Iterator[None]:
     except (click.ClickException, StreamsepError) as error:
         raise click.ClickException(printable(str(error))) from None
     except Exception as error:
+        if _wraps_interrupt(error):
+            raise click.exceptions.Exit(INTERRUPTED_STATUS) from None
         if is_out_of_memory(error):
             raise click.ClickException(OUT_OF_MEMORY) from None
         if not isinstance(error, OSError):
@@ -68,6 +70,13 @@ def _errors_as_one_line() -> Iterator[None]:
             raise BrokenPipeError(errno.EPIPE, "the pipe was closed") from None  # as Windows reports that
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
         raise click.ClickException(printable(cause)) from None
+
+
+def _wraps_interrupt(error: BaseException | None) -> bool:
+    """Ctrl-C while a compiled kernel hands back its result arrives as the cause of a SystemError."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})

@@ -75,6 +75,17 @@ def test_a_song_that_may_be_cut_off_gets_a_warning(run, tmp_path, arguments):
     assert "cut.mp3: has no proper ending, so it may be cut off" in result.stderr.splitlines()
 
 
+def test_an_interrupt_inside_a_kernel_is_an_interrupt(cli, tmp_path, monkeypatch):
+    def interrupted(*_):
+        inner = SystemError("returned a result with an exception set")
+        inner.__cause__ = KeyboardInterrupt()
+        raise SystemError("returned a result with an exception set") from inner
+
+    monkeypatch.setattr("streamsep.stream.cues.CueTracker.track", interrupted)
+    cli("remix", small_song(tmp_path / "song.wav"), "-o", tmp_path / "out.wav", status=130)
+    assert files_in(tmp_path) == ["song.wav"]
+
+
 def test_a_terminated_remix_leaves_nothing(tmp_path):
     song = small_song(tmp_path / "song.wav", seconds=300)
     command = [*PROGRAM, "remix", song, "-o", tmp_path / "out.wav", "--key", "2"]
