@@ -53,7 +53,7 @@ def test_a_song_becomes_a_video_over_its_cover(remix):
         picture, sound = container.streams.video[0], container.streams.audio[0]
         codecs = picture.codec_context, sound.codec_context
         assert (codecs[0].name, codecs[0].format.name, codecs[1].name) == ("h264", "yuv420p", "aac")
-        assert (picture.width, picture.height, picture.frames) == (1280, 720, 30)
+        assert (codecs[0].width, codecs[0].height, picture.frames) == (1280, 720, 30)
     frames = frames_at("out.mp4", 0.1, 0.5, 0.9)
     before, during, after = (gold_pixels(frame[490:]) for frame in frames)
     assert 0 == before < 0.3 * after < during < 0.7 * after
