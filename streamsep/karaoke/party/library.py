@@ -64,20 +64,20 @@ class Library:
             return self._database.execute("SELECT count(*) FROM songs").fetchone()[0]
 
     def get(self, id: str) -> Track | None:
-        return next(iter(self._select("WHERE id = ?", id)), None)
+        return next(iter(self._select("WHERE id = :id", id=id)), None)
 
     def search(self, text: str, offset: int = 0) -> list[Track]:
         """A page of the songs that have each word in the title or the artist. Whole names come first."""
         # Cut at its punctuation, "Jay-Z" finds "Jay Z" as well as "JayZ".
-        words, phrase = set(plain(text, " ").split()), plain(text)
-        tests = (f"(instr(plain_title, ?{n}) OR instr(plain_artist, ?{n}))" for n in range(3, 3 + len(words)))
+        words = {f"word{n}": word for n, word in enumerate(set(plain(text, " ").split()))}
+        tests = (f"(instr(plain_title, :{name}) OR instr(plain_artist, :{name}))" for name in words)
         wanted = " AND ".join(tests) or "1"
         ranking = """ORDER BY
-            ?1 IN (plain_title, nullif(plain_artist, '')) IS NOT 1,
-            instr(plain_title, ?1) != 1 AND instr(plain_artist, ?1) != 1,
+            :phrase IN (plain_title, nullif(plain_artist, '')) IS NOT 1,
+            instr(plain_title, :phrase) != 1 AND instr(plain_artist, :phrase) != 1,
             plain_artist = '', plain_artist, plain_title, id"""
-        page = f"SELECT rowid FROM songs WHERE {wanted} {ranking} LIMIT {PAGE_SONGS} OFFSET ?2"
-        return self._select(f"WHERE rowid IN ({page}) {ranking}", phrase, offset, *words)
+        page = f"SELECT rowid FROM songs WHERE {wanted} {ranking} LIMIT {PAGE_SONGS} OFFSET :offset"
+        return self._select(f"WHERE rowid IN ({page}) {ranking}", phrase=plain(text), offset=offset, **words)
 
     def stamps(self) -> dict[str, str]:
         """By id, what `put` was told of each file's state."""
@@ -96,7 +96,7 @@ class Library:
         with self._lock, self._database:
             self._database.executemany("DELETE FROM songs WHERE id = ?", zip(ids))
 
-    def _select(self, clauses: str, *values: object) -> list[Track]:
+    def _select(self, clauses: str, **values: object) -> list[Track]:
         with self._lock:
             rows = self._database.execute(f"SELECT path, title, artist FROM songs {clauses}", values)
             return [Track(Path(os.fsdecode(path)), title, artist) for path, title, artist in rows]
