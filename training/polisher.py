@@ -1,5 +1,6 @@
 """The polisher as PyTorch trains it. streamsep/stream/refiner/polisher.py runs it without PyTorch."""
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
@@ -21,7 +22,8 @@ class Polisher(nn.Module):
     def forward(self, mix: Tensor, masks: Tensor) -> Tensor:
         """The voice in every frame but the first. All are (frames, batch, mid and side, bins)."""
         masks = masks[..., :POLISHED_BINS]
-        inputs, near = map(torch.from_numpy, polisher_inputs(mix.numpy(), masks.numpy()))
+        clips = map(polisher_inputs, *(part.permute(1, 2, 0, 3).numpy() for part in (mix, masks)))
+        inputs, near = (torch.from_numpy(np.stack(parts, axis=1)) for parts in zip(*clips, strict=True))
         parts = self.taps(self.second(self.first(inputs).relu()).relu()).float()
         taps = torch.view_as_complex(parts.unflatten(-1, (TAPS, 2)))
         mix, masks = mix[1:], masks[1:]

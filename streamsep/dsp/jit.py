@@ -78,7 +78,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         if self.is_due and str(compilation.data["dispatcher"].__module__).startswith("streamsep."):
             self.is_due = False
             logging.getLogger(__name__).warning(
-                "Compiling signal code for its first use, which takes up to about 15 seconds. %s",
+                "Compiling signal code for its first use, which takes up to about 20 seconds. %s",
                 self.outlook,
             )
 

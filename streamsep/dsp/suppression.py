@@ -37,8 +37,16 @@ class Suppressor:
             masks, sung_share = _voice_shares(mix[:, frame], vocals[:, frame])
             self._sung_share = max(sung_share, _RELEASE * self._sung_share)
             presence = self._sung_share / (self._sung_share + _SUNG_SHARE)
-            cost = float(_COST_PER_STRENGTH * (self._strength_now - 1) * presence) * masks**_DOUBT_EXPONENT
-            vocals[:, frame] += cost / (1 + cost) * (mix[:, frame] - vocals[:, frame])
+            cost = _COST_PER_STRENGTH * (self._strength_now - 1) * presence
+            _take_more(mix[:, frame], vocals[:, frame], masks, cost)
+
+
+@kernel
+def _take_more(mix: Spectra, vocals: Spectra, masks: np.ndarray, cost: float) -> None:
+    for k in range(len(masks)):
+        odds = cost * masks[k] ** _DOUBT_EXPONENT
+        for channel in range(len(mix)):
+            vocals[channel, k] += odds / (1 + odds) * (mix[channel, k] - vocals[channel, k])
 
 
 @kernel

@@ -32,14 +32,14 @@ class Chunk(NamedTuple):
 def two_pass_chunks(chunks: Iterable[Frames]) -> Iterator[Chunk]:
     """Estimate each chunk of frames as soon as the start of the next is known."""
     weights = current_weights()
-    tracker, causal = CueTracker(), Hybrid(weights)
+    tracker, causal, sweep = CueTracker(), Hybrid(weights), Pass(weights, "backward", BACKWARD_BLOCKS)
 
     def forward(spectra: Spectra) -> Signals:
         signals = [causal.signals(tracker.track(*spectra[:, piece])) for piece in _pieces(spectra.shape[1])]
         return Signals(*map(np.concatenate, zip(*signals, strict=True)))
 
     def backward(signals: Signals, following: Signals | None) -> Estimate:
-        sweep = Pass(weights, "backward", BACKWARD_BLOCKS)
+        sweep.forget()
         if following is not None:
             sweep.listen(following.reversed(LOOK_AHEAD_FRAMES))
         last_first = signals.reversed()

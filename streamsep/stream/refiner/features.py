@@ -4,6 +4,7 @@ import numpy as np
 
 from streamsep.audio import Floats
 from streamsep.dsp.cells import CELLS
+from streamsep.dsp.jit import kernel
 from streamsep.stream.cues import Cues
 from streamsep.stream.online_nmf import vocal_mask
 from streamsep.stream.position import turned
@@ -14,49 +15,67 @@ FEATURES = 14
 GATED_FEATURES = 5  # the first ones, which also reach the mask directly
 PITCH_FEATURES = 2  # the last ones, from which the network finds the pitch
 
-_FLOOR = np.float32(1e-3)  # 60 dB under the running level
+_FLOOR = 1e-3  # 60 dB under the running level
 
 
 class FeatureMaker:
     """Either family of cues can be withheld, for training and for measuring what it is worth."""
 
     def __init__(self, use_pitch_cues: bool = True, use_nmf_cues: bool = True) -> None:
-        self._pitch_gain = np.float32(use_pitch_cues)
-        self._nmf_gain = np.float32(use_nmf_cues)
-        self._last_log_mid = np.full((1, CELLS), np.log(_FLOOR))
+        self._pitch_gain, self._nmf_gain = float(use_pitch_cues), float(use_nmf_cues)
+        self._last_log_mid = np.full(CELLS, np.log(_FLOOR))
 
     def make(self, cues: Cues) -> tuple[Floats, Floats]:
-        """Features (frames, FEATURES, cells) and the tracked pitch (frames, candidates), all of order 1.
-
-        The factors and offsets here only bring each to that size.
-        """
-        heard = cues.heard
-        log_mid = np.log(heard.mid + _FLOOR)
-        change = log_mid - np.concatenate([self._last_log_mid, log_mid[:-1]])
-        self._last_log_mid = log_mid[-1:]
-        side_share = _side_share(heard.mid, heard.side)
-        off_position = np.zeros_like(side_share)
-        if cues.position_radians.any():
-            along, across, _ = turned(cues.as_played, cues.position_radians[:, None])
-            off_position = (cues.position_radians[:, None] != 0) * (_side_share(along, across) - side_share)
-        features = [
-            self._nmf_gain * (log_mid - np.log(cues.accompaniment + _FLOOR)),
-            side_share,
-            heard.steadiness,
-            2 * heard.stillness**2,
-            0.7 * (log_mid - np.log(cues.average + _FLOOR)),
-            0.7 * change,
-            2 * np.abs(heard.balance),
-            self._pitch_gain * (2 * cues.comb - 1),
-            self._pitch_gain * self._nmf_gain * 3 * vocal_mask(cues),
-            0.5 * log_mid + 0.7,
-            off_position,
-            heard.glide,
-            np.sqrt(np.maximum(heard.mid - cues.average, 0)),
-            np.sqrt(heard.mid),
-        ]
-        return np.array(features).swapaxes(0, 1), self._pitch_gain * 3 * np.sqrt(cues.pitch_posterior)
+        """Features (frames, FEATURES, cells) and the tracked pitch (frames, candidates), all of order 1."""
+        features = np.empty((len(cues.comb), FEATURES, CELLS), np.float32)
+        derived = vocal_mask(cues), _off_position(cues)
+        _fill(features, cues, *derived, self._last_log_mid, self._pitch_gain, self._nmf_gain)
+        return features, np.float32(3 * self._pitch_gain) * np.sqrt(cues.pitch_posterior)
 
 
-def _side_share(mid: Floats, side: Floats) -> Floats:
-    return np.float32(3) * side / (mid + side + _FLOOR)
+def _off_position(cues: Cues) -> Floats:
+    """How much more of each cell would be side, if the centre did not count as mid too."""
+    if not cues.position_radians.any():
+        return np.zeros_like(cues.comb)
+    radians, heard = cues.position_radians[:, None], cues.heard
+    along, across, _ = turned(cues.as_played, radians)
+    more = across / (along + across + _FLOOR) - heard.side / (heard.mid + heard.side + _FLOOR)
+    return (radians != 0) * more
+
+
+@kernel
+def _fill(
+    features: Floats,
+    cues: Cues,
+    mask: Floats,
+    off_position: Floats,
+    last_log_mid: np.ndarray,
+    pitch_gain: float,
+    nmf_gain: float,
+) -> None:
+    """The factors and offsets only bring each feature to a size of about 1."""
+    heard = cues.heard
+    for frame in range(len(features)):
+        for cell in range(CELLS):
+            at = frame, cell
+            mid, side, average = heard.mid[at], heard.side[at], cues.average[at]
+            log_mid = np.log(mid + _FLOOR)
+            values = (
+                nmf_gain * (log_mid - np.log(cues.accompaniment[at] + _FLOOR)),
+                3 * side / (mid + side + _FLOOR),
+                np.float64(heard.steadiness[at]),
+                2 * heard.stillness[at] ** 2,
+                0.7 * (log_mid - np.log(average + _FLOOR)),
+                0.7 * (log_mid - last_log_mid[cell]),
+                2 * abs(heard.balance[at]),
+                pitch_gain * (2 * cues.comb[at] - 1),
+                pitch_gain * nmf_gain * 3 * mask[at],
+                0.5 * log_mid + 0.7,
+                3 * off_position[at],
+                np.float64(heard.glide[at]),
+                np.sqrt(max(mid - average, 0.0)),
+                np.sqrt(np.float64(mid)),
+            )
+            for kind in range(FEATURES):
+                features[frame, kind, cell] = values[kind]
+            last_log_mid[cell] = log_mid

@@ -1,4 +1,4 @@
-"""The network's layers, on float32 arrays whose last axis holds the features."""
+"""The network's layers, on float32 arrays of (frames, rows, features)."""
 
 from collections.abc import Mapping
 
@@ -9,6 +9,7 @@ from streamsep.dsp.jit import kernel
 from streamsep.dsp.matmul import TILE_COLUMNS, laid_out, product
 
 Weights = Mapping[str, Floats]
+_Layer = tuple[Floats, Floats]  # a laid-out weight, and its bias
 
 _ONE, _HALF = np.float32(1), np.float32(0.5)
 _NORM_EPSILON = np.float32(1e-5)
@@ -18,56 +19,57 @@ _TANH_EVEN = tuple(np.float32(term / 34459425) for term in (34459425, 16216200, 
 
 
 class Dense:
-    def __init__(self, weight: Floats, bias: Floats) -> None:
-        """`weight` is (outputs, inputs), as PyTorch keeps it."""
+    def __init__(self, weight: Floats, bias: Floats, *, rectified: bool = False) -> None:
+        """`weight` is (outputs, inputs), as PyTorch keeps it. A `rectified` layer gives nothing below 0."""
         self._weight, self._outputs = laid_out(weight.T), len(bias)
         self._bias = np.pad(bias, (0, -len(bias) % TILE_COLUMNS))
+        self._is_rectified = rectified
 
     @classmethod
-    def named(cls, weights: Weights, name: str) -> "Dense":
-        return cls(weights[f"{name}.weight"], weights[f"{name}.bias"])
+    def named(cls, weights: Weights, name: str, *, rectified: bool = False) -> "Dense":
+        return cls(weights[f"{name}.weight"], weights[f"{name}.bias"], rectified=rectified)
 
     def __call__(self, inputs: Floats) -> Floats:
-        rows = np.ascontiguousarray(inputs).reshape(-1, len(self._weight))
-        outputs = np.empty((len(rows), len(self._bias)), np.float32)
-        product(rows, self._weight, self._bias, outputs)
-        return outputs.reshape(*inputs.shape[:-1], -1)[..., : self._outputs]
+        outputs = np.empty((*inputs.shape[:2], len(self._bias)), np.float32)
+        _dense(np.ascontiguousarray(inputs), self._weight, self._bias, self._is_rectified, outputs)
+        return outputs if self._outputs == len(self._bias) else outputs[..., : self._outputs]
 
 
-class Lstm:
-    def __init__(self, weights: Weights, name: str, direction: str = "") -> None:
-        def part(kind: str) -> Floats:
+class Recurrence:
+    """An LSTM, with a normalisation before it and a dense layer after it."""
+
+    def __init__(self, weights: Weights, name: str, direction: str, weight: Floats, bias: Floats) -> None:
+        """`weight` and `bias` are the dense layer's."""
+
+        def gates(source: str) -> tuple[Floats, Floats]:
+            weight, bias = (weights[f"{name}.{kind}_{source}_l0{direction}"] for kind in ("weight", "bias"))
             # A sigmoid is a tanh of half the input. With that half folded in here, one tanh serves all gates.
-            stored = weights[f"{name}.{kind}_l0{direction}"]
-            return (stored.T * np.repeat([_HALF, _HALF, _ONE, _HALF], len(stored) // 4)).T
+            halves = np.repeat([_HALF, _HALF, _ONE, _HALF], len(bias) // 4)
+            return laid_out(weight.T * halves), bias * halves
 
-        self._from_inputs = Dense(part("weight_ih"), part("bias_ih"))
-        self._bias = part("bias_hh")
-        self._recurrent_weight = laid_out(part("weight_hh").T)
+        self._layers = gates("ih"), gates("hh"), (laid_out(weight.T), bias)
+        self._width = weight.shape[1]
 
     def empty_memory(self, sequences: int) -> Floats:
-        return np.zeros((2, sequences, len(self._recurrent_weight)), np.float32)
+        return np.zeros((2, sequences, self._width), np.float32)
 
-    def __call__(self, inputs: Floats, memory: Floats) -> Floats:
-        """Run over (steps, sequences, features), going on from `memory`, which is updated."""
-        outputs = np.empty((len(inputs), *memory.shape[1:]), np.float32)
-        _recur(self._from_inputs(inputs), self._recurrent_weight, self._bias, memory, outputs)
-        return outputs
+    def __call__(self, inputs: Floats, order: np.ndarray, memory: Floats | None = None) -> Floats:
+        """`order` is (steps, sequences): which row of `inputs` each takes. `memory` is read and updated."""
+        memory = self.empty_memory(order.shape[1]) if memory is None else memory
+        rows = normalised(inputs)
+        _recur(rows.reshape(order.size, -1), order, memory, *self._layers)
+        return rows
 
 
 def normalised(hidden: Floats) -> Floats:
     """Zero mean and unit variance along the last axis."""
     result = hidden.copy()
-    _normalise(result.reshape(-1, hidden.shape[-1]))
+    _normalise(result)
     return result
 
 
 def sigmoid(logits: Floats) -> Floats:
     return _HALF + _HALF * np.tanh(_HALF * logits)
-
-
-def softplus(logits: Floats) -> Floats:
-    return np.maximum(logits, 0) + np.log(1 + np.exp(-np.minimum(np.abs(logits), 30)))
 
 
 def log_softmax(logits: Floats) -> Floats:
@@ -87,42 +89,59 @@ def _tanh(x: np.float32) -> np.float32:
 
 
 @kernel
-def _recur(from_inputs: Floats, weight: Floats, bias: Floats, memory: Floats, outputs: Floats) -> None:
-    """`from_inputs` (steps, sequences, 4 * width) is the inputs' share of the four gates."""
-    output, cell = memory[0], memory[1]
-    sequences, width = output.shape
-    gates = np.empty((sequences, 4 * width), np.float32)
-    for step in range(len(from_inputs)):
-        product(output, weight, bias, gates)
-        for row in range(sequences):
-            for gate in range(4 * width):
-                gates[row, gate] = _tanh(gates[row, gate] + from_inputs[step, row, gate])
-            admit, keep, new, emit = (
-                gates[row],
-                gates[row, width:],
-                gates[row, 2 * width :],
-                gates[row, 3 * width :],
-            )
-            for unit in range(width):
-                kept = (_ONE + keep[unit]) * cell[row, unit] + (_ONE + admit[unit]) * new[unit]
-                cell[row, unit] = _HALF * kept
-            for unit in range(width):
-                output[row, unit] = _HALF * (_ONE + emit[unit]) * _tanh(cell[row, unit])
-            for unit in range(width):
-                outputs[step, row, unit] = output[row, unit]
+def _dense(inputs: Floats, weight: Floats, bias: Floats, rectified: bool, outputs: Floats) -> None:
+    product(inputs.reshape(-1, len(weight)), weight, bias, outputs.reshape(-1, len(bias)))
+    if rectified:
+        flat = outputs.reshape(-1)
+        for index in range(len(flat)):
+            flat[index] = max(flat[index], np.float32(0))
 
 
 @kernel
-def _normalise(rows: Floats) -> None:
-    width = rows.shape[1]
-    for row in range(len(rows)):
-        mean = variance = np.float32(0)
-        for j in range(width):
-            mean += rows[row, j]
-        mean /= np.float32(width)
-        for j in range(width):
-            rows[row, j] -= mean
-            variance += rows[row, j] * rows[row, j]
-        scale = _ONE / np.sqrt(variance / np.float32(width) + _NORM_EPSILON)
-        for j in range(width):
-            rows[row, j] *= scale
+def _recur(
+    rows: Floats, order: np.ndarray, memory: Floats, of_inputs: _Layer, of_outputs: _Layer, last: _Layer
+) -> None:
+    """The results take the place of `rows`."""
+    output, cell = memory[0], memory[1]
+    sequences, width = output.shape
+    from_inputs = np.empty((len(rows), 4 * width), np.float32)
+    gates = np.empty((sequences, 4 * width), np.float32)
+    outputs = np.empty((len(rows), width), np.float32)
+    product(rows, *of_inputs, from_inputs)
+    for step in range(len(order)):
+        product(output, *of_outputs, gates)
+        for sequence in range(sequences):
+            row = order[step, sequence]
+            for gate in range(4 * width):
+                gates[sequence, gate] = _tanh(gates[sequence, gate] + from_inputs[row, gate])
+            admit, keep, new, emit = (
+                gates[sequence],
+                gates[sequence, width:],
+                gates[sequence, 2 * width :],
+                gates[sequence, 3 * width :],
+            )
+            for unit in range(width):
+                kept = (_ONE + keep[unit]) * cell[sequence, unit] + (_ONE + admit[unit]) * new[unit]
+                cell[sequence, unit] = _HALF * kept
+            for unit in range(width):
+                output[sequence, unit] = _HALF * (_ONE + emit[unit]) * _tanh(cell[sequence, unit])
+            for unit in range(width):
+                outputs[row, unit] = output[sequence, unit]
+    product(outputs, *last, rows)
+
+
+@kernel
+def _normalise(hidden: Floats) -> None:
+    frames, rows, width = hidden.shape
+    for frame in range(frames):
+        for row in range(rows):
+            mean = variance = np.float32(0)
+            for j in range(width):
+                mean += hidden[frame, row, j]
+            mean /= np.float32(width)
+            for j in range(width):
+                hidden[frame, row, j] -= mean
+                variance += hidden[frame, row, j] * hidden[frame, row, j]
+            scale = _ONE / np.sqrt(variance / np.float32(width) + _NORM_EPSILON)
+            for j in range(width):
+                hidden[frame, row, j] *= scale

@@ -10,6 +10,7 @@ import numpy as np
 from streamsep.audio import Floats
 from streamsep.errors import FileError
 from streamsep.stream.refiner.features import CELLS_PER_BAND
+from streamsep.stream.refiner.layers import Weights
 
 FORMAT_VERSION = 3
 SHIPPED_WEIGHTS = Path(__file__).with_name("refiner.npz")
@@ -21,15 +22,18 @@ def current_weights() -> dict[str, Floats]:
     return _checked_weights(Path(os.environ.get(WEIGHTS_VARIABLE) or SHIPPED_WEIGHTS))
 
 
+def has_polisher(weights: Weights) -> bool:
+    """Versions 1 and 2 have none, and run without one."""
+    return any(name.startswith("polisher.") for name in weights)
+
+
 @cache
 def _checked_weights(path: Path) -> dict[str, Floats]:
     weights = read_weights(path)
     if path != SHIPPED_WEIGHTS:
         shipped = _checked_weights(SHIPPED_WEIGHTS)
-        # Versions 1 and 2 have no polisher, and run without one.
-        is_polished = any(name.startswith("polisher.") for name in weights)
         for name, array in shipped.items():
-            if (is_polished or not name.startswith("polisher.")) and (
+            if (has_polisher(weights) or not name.startswith("polisher.")) and (
                 name not in weights
                 or weights[name].shape != array.shape
                 or not np.isfinite(weights[name]).all()
