@@ -6,8 +6,10 @@ import threading
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
+from streamsep.karaoke.party.names import Names
 from streamsep.karaoke.party.storage import open_database
 
 PAGE_SONGS = 50
@@ -15,9 +17,7 @@ PAGE_SONGS = 50
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS songs (
     id TEXT PRIMARY KEY, path BLOB, stamp TEXT, title TEXT, artist TEXT, plain_title TEXT, plain_artist TEXT
-);
--- A search reads only this, which is small, and nearly in the order of its answer.
-CREATE INDEX IF NOT EXISTS by_name ON songs (plain_artist, plain_title, id)"""
+)"""
 # Letters that Unicode does not take apart, as they are typed on a keyboard that lacks them.
 _PLAIN_LETTERS = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ħ": "h", "\u0131": "i"}
@@ -55,29 +55,28 @@ class Library:
     def __init__(self, folder: Path) -> None:
         self._database = open_database(folder / "library.sqlite", _SCHEMA)
         self._lock = threading.Lock()
+        self._names = Names([])
+        self._state: object = None  # of the database, when the names were read
 
     def close(self) -> None:
         self._database.close()
 
     def __len__(self) -> int:
-        with self._lock:
-            return self._database.execute("SELECT count(*) FROM songs").fetchone()[0]
+        """Asking now and then also keeps the names ready for the next search."""
+        return len(self._current_names())
 
     def get(self, id: str) -> Track | None:
-        return next(iter(self._select("WHERE id = :id", id=id)), None)
+        with self._lock:
+            row = self._database.execute(
+                "SELECT path, title, artist FROM songs WHERE id = ?", [id]
+            ).fetchone()
+        return row and Track(Path(os.fsdecode(row[0])), *row[1:])
 
     def search(self, text: str, offset: int = 0) -> list[Track]:
         """A page of the songs that have each word in the title or the artist. Whole names come first."""
         # Cut at its punctuation, "Jay-Z" finds "Jay Z" as well as "JayZ".
-        words = {f"word{n}": word for n, word in enumerate(set(plain(text, " ").split()))}
-        tests = (f"(instr(plain_title, :{name}) OR instr(plain_artist, :{name}))" for name in words)
-        wanted = " AND ".join(tests) or "1"
-        ranking = """ORDER BY
-            :phrase IN (plain_title, nullif(plain_artist, '')) IS NOT 1,
-            instr(plain_title, :phrase) != 1 AND instr(plain_artist, :phrase) != 1,
-            plain_artist = '', plain_artist, plain_title, id"""
-        page = f"SELECT rowid FROM songs WHERE {wanted} {ranking} LIMIT {PAGE_SONGS} OFFSET :offset"
-        return self._select(f"WHERE rowid IN ({page}) {ranking}", phrase=plain(text), offset=offset, **words)
+        ids = self._current_names().find(plain(text, " ").split(), plain(text))
+        return list(filter(None, map(self.get, islice(ids, offset, offset + PAGE_SONGS))))
 
     def stamps(self) -> dict[str, str]:
         """By id, what `put` was told of each file's state."""
@@ -96,7 +95,11 @@ class Library:
         with self._lock, self._database:
             self._database.executemany("DELETE FROM songs WHERE id = ?", zip(ids))
 
-    def _select(self, clauses: str, **values: object) -> list[Track]:
+    def _current_names(self) -> Names:
+        """Read again after any change, by this process or another."""
         with self._lock:
-            rows = self._database.execute(f"SELECT path, title, artist FROM songs {clauses}", values)
-            return [Track(Path(os.fsdecode(path)), title, artist) for path, title, artist in rows]
+            state = self._database.execute("PRAGMA data_version").fetchone(), self._database.total_changes
+            if state != self._state:
+                songs = "SELECT id, plain_title, plain_artist FROM songs ORDER BY plain_artist = '', 3, 2, 1"
+                self._names, self._state = Names(self._database.execute(songs)), state
+            return self._names

@@ -1,5 +1,6 @@
 """The audio process's end of the party. It starts the other two processes, and obeys the server."""
 
+import gc
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -105,4 +106,5 @@ def _serve(connection: Connection, plan: Plan) -> None:
 
     from streamsep.karaoke.party.server import serve
 
+    gc.freeze()  # a full collection of all that was imported would keep every page waiting
     asyncio.run(serve(connection, plan))

@@ -61,6 +61,17 @@ def test_search_ignores_case_accents_and_punctuation(library, text, found):
     assert titles(library, text) == found
 
 
+def test_a_search_sees_what_the_indexer_has_just_changed(library, tmp_path):
+    old, new = Track(Path("old"), "Old Song", ""), Track(Path("new"), "New Song", "")
+    library.put([(old, "")])
+    assert titles(library, "song") == ["Old Song"]
+    with closing(Library(tmp_path / "index")) as indexers:
+        indexers.put([(new, "")])
+    assert titles(library, "song") == ["New Song", "Old Song"]
+    library.drop([old.id])
+    assert (titles(library, "song"), len(library)) == (["New Song"], 1)
+
+
 def test_pages_of_an_empty_search_list_every_song_once(library):
     wanted = [f"Song {number:03}" for number in range(PAGE_SONGS + 5)]
     library.put((Track(Path(title), title, ""), "") for title in reversed(wanted))
