@@ -78,7 +78,9 @@ class JackServer:
 
     def start(self):
         driver = ["-d", "dummy", "-r", str(SAMPLE_RATE), "-p", str(PERIOD)]
-        command = ["jackd", "-n", self.name, "-R", *self._waiting, *driver]
+        # Left behind by a killed run, it would hold a name that the next run takes for free.
+        ending_with_us = ["setpriv", "--pdeathsig", "TERM"]
+        command = [*ending_with_us, "jackd", "-n", self.name, "-R", *self._waiting, *driver]
         with self.log.open("w") as log:
             logged = {"env": self.environment, "stdout": log, "stderr": log}
             # It inherits Python's indifference to SIGPIPE, which a killed client would otherwise end it with.
