@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from multiprocessing.connection import Connection
@@ -54,7 +55,8 @@ async def _follow_reports(
     connection: Connection, orders: list[Order], show: Show, site: Site, library: Library
 ) -> None:
     def exchange(batch: list[Order]) -> Report:
-        connection.send(batch)
+        # If `send` fails, Python 3.13.0 later prints an error about its buffer.
+        connection.send_bytes(pickle.dumps(batch))
         return connection.recv()
 
     song_count = len(library)
