@@ -83,6 +83,7 @@ def _add_picture(
     stream = output.add_stream(_ENCODER, fps, dict(options))
     assert isinstance(stream, av.VideoStream)
     encoder = stream.codec_context
+    encoder.thread_type = "FRAME"  # so that it encodes while the next frame is painted
     encoder.width, encoder.height = size_px
     encoder.pix_fmt, encoder.color_range = "yuv420p", ColorRange.MPEG
     encoder.colorspace = encoder.color_primaries = encoder.color_trc = _BT709

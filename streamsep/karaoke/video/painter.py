@@ -56,7 +56,7 @@ class Painter:
         """The frame at `time_s`, over `picture` or else the backdrop."""
         frame = (picture or self._backdrop).copy()
         if picture:  # for the whole song, since a scrim that came and went would flicker
-            frame.paste(BLACK, (0, HEIGHT_PX - self._scrim.height), self._scrim)
+            scenery.tint(frame, BLACK, (0, HEIGHT_PX - self._scrim.height), self._scrim)
         if time_s < self._card_s:
             opacity = min(1.0, (self._card_s - time_s) / _CARD_FADE_S)
             frame.paste(self._card, mask=scenery.faded(self._card.getchannel("A"), opacity))
@@ -78,7 +78,7 @@ class Painter:
         corner = scenery.stamp(frame, lettering, WIDTH_PX // 2, y_px, (level, level, level), opacity)
         if time_s > row.start_s:
             lit = Image.fromarray(np.asarray(lettering.letters) * (lit_s < time_s))
-            frame.paste(GOLD, corner, scenery.faded(lit, opacity))
+            scenery.tint(frame, GOLD, corner, scenery.faded(lit, opacity))
         elif row.counts_in:
             self._count_in(frame, y_px + _COUNT_IN_PX, row.start_s - time_s, opacity)
 
@@ -88,7 +88,7 @@ class Painter:
             x_px = (WIDTH_PX + (2 * dot + 1 - COUNT_IN_S) * _DOT_PITCH_PX) // 2
             colour, strength = (GOLD, 1.0) if wait_s > dot else (WHITE, _SPENT_DOT_OPACITY)
             corner = (x_px - _DOT_PX // 2, y_px - _DOT_PX // 2)
-            frame.paste(colour, corner, scenery.faded(self._dot, strength * opacity))
+            scenery.tint(frame, colour, corner, scenery.faded(self._dot, strength * opacity))
 
     def _letter(self, row: Row) -> tuple[Lettering, np.ndarray]:
         """The row as drawn, and the time at which each column of it turns gold."""

@@ -75,9 +75,14 @@ def stamp(
 ) -> tuple[int, int]:
     """Draw `row` with its middle at the point. Returns its upper left corner."""
     corner = (x_px - row.letters.width // 2, y_px - row.letters.height // 2)
-    image.paste(BLACK, corner, faded(row.shade, opacity))
-    image.paste(colour, corner, faded(row.letters, opacity))
+    tint(image, BLACK, corner, faded(row.shade, opacity))
+    tint(image, colour, corner, faded(row.letters, opacity))
     return corner
+
+
+def tint(image: Image.Image, colour: Colour, corner: tuple[int, int], mask: Image.Image) -> None:
+    """Lay `colour` on through `mask`. Pillow blends a picture over twice as fast as it does a colour."""
+    image.paste(Image.new(image.mode, mask.size, colour), corner, mask)
 
 
 def faded(mask: Image.Image, opacity: float) -> Image.Image:
