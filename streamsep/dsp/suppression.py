@@ -34,30 +34,32 @@ class Suppressor:
             self._strength_now += min(max(step, -_GLIDE_PER_FRAME), _GLIDE_PER_FRAME)
             if self._strength_now <= 1:
                 continue
-            masks, sung_share = _voice_shares(mix[:, frame], vocals[:, frame])
+            # Slices would differ in layout with the number of frames, and each layout is compiled anew.
+            masks, sung_share = _voice_shares(mix, vocals, frame)
             self._sung_share = max(sung_share, _RELEASE * self._sung_share)
             presence = self._sung_share / (self._sung_share + _SUNG_SHARE)
             cost = _COST_PER_STRENGTH * (self._strength_now - 1) * presence
-            _take_more(mix[:, frame], vocals[:, frame], masks, cost)
+            _take_more(mix, vocals, frame, masks, cost)
 
 
 @kernel
-def _take_more(mix: Spectra, vocals: Spectra, masks: np.ndarray, cost: float) -> None:
+def _take_more(mix: Spectra, vocals: Spectra, frame: int, masks: np.ndarray, cost: float) -> None:
     for k in range(len(masks)):
         odds = cost * masks[k] ** _DOUBT_EXPONENT
         for channel in range(len(mix)):
-            vocals[channel, k] += odds / (1 + odds) * (mix[channel, k] - vocals[channel, k])
+            at = channel, frame, k
+            vocals[at] += odds / (1 + odds) * (mix[at] - vocals[at])
 
 
 @kernel
-def _voice_shares(mix: Spectra, vocals: Spectra) -> tuple[np.ndarray, float]:
+def _voice_shares(mix: Spectra, vocals: Spectra, frame: int) -> tuple[np.ndarray, float]:
     """The mask that takes each bin of one frame to its voice, and that voice's share of the frame's power."""
-    masks = np.empty(mix.shape[1], np.float32)
+    masks = np.empty(mix.shape[2], np.float32)
     sung, total = 0.0, 1e-30
-    for k in range(mix.shape[1]):
+    for k in range(len(masks)):
         shared, power = 0.0, 1e-30
         for channel in range(len(mix)):
-            whole, voice = complex(mix[channel, k]), complex(vocals[channel, k])
+            whole, voice = complex(mix[channel, frame, k]), complex(vocals[channel, frame, k])
             shared += (voice * whole.conjugate()).real
             power += whole.real**2 + whole.imag**2
         masks[k] = mask = min(max(shared / power, 0.0), 1.0)

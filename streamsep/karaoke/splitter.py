@@ -26,8 +26,8 @@ class SongSplitter:
         self._delayed_mix = SampleQueue(channels, self.latency_samples)
         self._delayed_vocals = SampleQueue(channels, self.latency_samples)
         self._suppressor = Suppressor(strength)
-        # This loads or compiles the kernel, so that no block has to.
-        Suppressor(MAX_STRENGTH).strengthen(*np.zeros((2, channels, 2, framing.bins), np.complex64))
+        # This loads or compiles the kernels, so that no block has to.
+        Suppressor(MAX_STRENGTH).strengthen(*np.zeros((2, channels, 1, framing.bins), np.complex64))
 
     def split(self, block: Floats, strength: float) -> Stems:
         # `block` has had the exchange's own fade after a pause, so it would not match the voice.

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import threading
 
+import numba
 import numpy as np
 import pytest
 import soundfile
@@ -12,6 +13,7 @@ from click.testing import CliRunner
 import streamsep
 from streamsep.cli.main import main
 from streamsep.cli.realtime.status_lines import StatusLines
+from streamsep.dsp import suppression
 from streamsep.errors import FileError
 from streamsep.hosts.exchange.tape import Tape
 from streamsep.karaoke.lyric_sheet import read_sheet, view
@@ -120,6 +122,21 @@ def test_songs_of_any_format_play_in_turn_past_a_broken_one(studio, start, tmp_p
     assert len(sounding) / RATE == pytest.approx(1, abs=0.02)
     assert solo_pitch_hz(sounding[4000:6048], RATE) == pytest.approx(220, abs=0.5)
     assert solo_pitch_hz(sounding[-6048:-4000], RATE) == pytest.approx(330, abs=0.5)
+
+
+def test_the_strength_needs_no_kernel_that_the_start_did_not_load(studio, start, clock_song, monkeypatch):
+    kernel, signatures = suppression._voice_shares, []
+
+    def watched(*arguments):
+        signatures.append(tuple(map(numba.typeof, arguments)))
+        return kernel(*arguments)
+
+    monkeypatch.setattr(suppression, "_voice_shares", watched)
+    machine = start(clock_song)
+    loaded = signatures.copy()
+    machine.controls.strength = 3
+    studio.play(machine, 0.3)
+    assert set(signatures[len(loaded) :]) == set(loaded) != set()
 
 
 def test_seek_and_pause_are_faded_and_the_position_is_what_is_heard(studio, start, clock_song):
