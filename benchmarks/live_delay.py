@@ -1,6 +1,7 @@
 """The delay of `streamsep live` from port to port on JACK, by impulse, beside the delay that it reports.
 
-It counts samples, so load does not change the result. Takes half a minute.
+That counts samples, so load does not change it. Then the delay that `live --system` reports on PulseAudio and
+PipeWire, which needs a quiet machine. Takes two minutes.
 """
 
 import json
@@ -14,7 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.live_rig import PATIENCE_S, SAMPLE_RATE, JackDevice, JackServer, wait_until
+from benchmarks.pulse_rig import PROGRAMS, PulseServer
 
+SYSTEM_RUNS_S = (3, 40)  # before and after the clock bridge has shrunk
 SOURCES = ("player:out_0", "singers:out_0", "singers:out_1")
 
 
@@ -67,6 +70,15 @@ def measure(server, *options):
         return Delays(music_ms, microphones_ms, json.loads(stats_path.read_text()))
 
 
+def reported_system_ms(server, seconds):
+    with tempfile.TemporaryDirectory() as folder:
+        stats_path = Path(folder) / "stats.json"
+        options = ("--system", "--seconds", str(seconds), "--stats", stats_path)
+        command = [sys.executable, "-m", "streamsep", "live", *options]
+        subprocess.run(command, env=server.environment, capture_output=True, check=True)
+        return json.loads(stats_path.read_text())["latency_ms"]
+
+
 def main():
     print(
         "| `live`, on JACK at 512 samples | music | reported | microphone | reported |\n|---|---|---|---|---|"
@@ -77,6 +89,10 @@ def main():
             figures = (music_ms, stats["latency_ms"], max(microphones_ms), stats["microphone_latency_ms"])
             label = f"`{' '.join(options)}`" if options else "by default"
             print(f"| {label} | {' | '.join(f'{figure:.2f} ms' for figure in figures)} |")
+    print("\n| `live --system`, as reported |", *(f"after {s} s |" for s in SYSTEM_RUNS_S), "\n|---|---|---|")
+    for kind in PROGRAMS:
+        with PulseServer(kind) as server:
+            print(f"| {kind} |", *(f"{reported_system_ms(server, s):.0f} ms |" for s in SYSTEM_RUNS_S))
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 from benchmarks.live_rig import PATIENCE_S, wait_until
+from benchmarks.pulse_rig import PROGRAMS, PulseServer
 from streamsep.live.virtual_sink import NAME
-from tests.live.pulse_servers import PROGRAMS, PulseServer
 
 LIVE = ("-m", "streamsep", "live")
 pytestmark = pytest.mark.real_host
