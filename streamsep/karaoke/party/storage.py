@@ -51,6 +51,8 @@ def _open(path: Path, schema: str, exclusive: bool) -> sqlite3.Connection:
             if database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 raise _DamageError
             database.execute("PRAGMA journal_mode = WAL")  # so that searches go on during indexing
+            # A crash still loses nothing. Waiting for the disk on each change would hold up every page.
+            database.execute("PRAGMA synchronous = NORMAL")
             if exclusive or not version:
                 database.executescript(f"BEGIN IMMEDIATE; {schema}; PRAGMA user_version = {VERSION}; COMMIT")
             on_failure.pop_all()
