@@ -10,13 +10,15 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
 from streamsep.audio import Floats
 from streamsep.dsp.jit import kernel
 
-# The sums of one tile fill eight AVX registers, which is enough to keep the multipliers busy.
-TILE_ROWS, TILE_COLUMNS = 4, 16
+# The sums of one tile fill eight registers of AVX or of AVX-512, enough to keep the multipliers busy.
+TILE_ROWS = 8 if "+avx512f" in get_host_cpu_features() else 4
+TILE_COLUMNS = 16
 _VECTOR = ir.VectorType(ir.FloatType(), TILE_COLUMNS)
 _MATRIX = types.float32[:, ::1]
 

@@ -18,9 +18,13 @@ _LEAST_LOG_LIKELIHOOD = -20.0
 _PEAK_REACH = 2  # candidates on either side that belong to a peak
 
 
+@kernel
 def log_likelihoods(salience: Floats) -> Floats:
     """Of each candidate, given one frame's salience, relative to the best."""
-    return np.maximum(_SALIENCE_WEIGHT * (salience - salience.max()), _LEAST_LOG_LIKELIHOOD) + _LOG_PRIOR
+    best, result = salience.max(), _LOG_PRIOR.copy()
+    for candidate in range(CANDIDATES):
+        result[candidate] += max(_SALIENCE_WEIGHT * (salience[candidate] - best), _LEAST_LOG_LIKELIHOOD)
+    return result
 
 
 class PitchFilter:

@@ -34,24 +34,27 @@ class AccompanimentModel:
 
     def update(self, magnitudes: Floats, weights: Floats) -> Floats:
         """Fit one frame where `weights` allows, learn from it, and predict the magnitude of every cell."""
-        frame = magnitudes[None], weights[None]
-        self._gains += _GAIN_REVIVAL / COMPONENTS * self._gains.sum()
-        for _ in range(GAIN_UPDATES):
-            self._gains = _update_gains(*frame, self._gains, self._bases)
+        frame = magnitudes[None], weights[None], self._gains, self._bases
+        _fit_gains(*frame)
         estimate = self._gains[0] @ self._bases
-        _learn(
-            self._bases,
-            self._numerator,
-            self._denominator,
-            *_basis_statistics(*frame, self._gains, self._bases),
-        )
+        _learn(*frame, self._numerator, self._denominator)
         return estimate
 
 
 @kernel
+def _fit_gains(magnitudes: Floats, weights: Floats, gains: Floats, bases: Floats) -> None:
+    fitted = gains + _GAIN_REVIVAL / np.float32(COMPONENTS) * gains.sum()
+    for _ in range(GAIN_UPDATES):
+        fitted = _update_gains(magnitudes, weights, fitted, bases)
+    for k in range(COMPONENTS):
+        gains[0, k] = fitted[0, k]
+
+
+@kernel
 def _learn(
-    bases: Floats, numerator: Floats, denominator: Floats, new_numerator: Floats, new_denominator: Floats
+    magnitudes: Floats, weights: Floats, gains: Floats, bases: Floats, numerator: Floats, denominator: Floats
 ) -> None:
+    new_numerator, new_denominator = _basis_statistics(magnitudes, weights, gains, bases)
     for k in range(COMPONENTS):
         total = np.float32(0)
         for cell in range(CELLS):

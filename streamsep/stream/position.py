@@ -26,7 +26,8 @@ class VoicePosition:
 
     def follow(self, heard: Observation, voice_share: Floats, activity: float) -> None:
         """Learn from one frame, in whose cells the melody has that share."""
-        self._doubled += _RATE * activity * (_doubled_direction(heard, voice_share) - self._doubled)
+        doubled = _doubled_direction(heard.mid, heard.side, heard.balance, voice_share)
+        self._doubled += _RATE * activity * (doubled - self._doubled)
         angle = math.atan2(self._doubled.imag, max(self._doubled.real, 0) + _EVIDENCE_FOR_CENTRE) / 2
         trust = (abs(angle) - _CENTRED_WITHIN_RADIANS) / (_TRUSTED_FROM_RADIANS - _CENTRED_WITHIN_RADIANS)
         self.radians = angle * min(max(trust, 0), 1)
@@ -65,13 +66,13 @@ def rotated(spectra: Spectra, radians: Floats) -> Spectra:
 
 
 @kernel
-def _doubled_direction(heard: Observation, voice_share: Floats) -> complex:
+def _doubled_direction(mid: Floats, side: Floats, balance: Floats, voice_share: Floats) -> complex:
     difference = cross = 0.0
     total = 1e-6
     for cell in range(LOWEST_VOICE_CELL, SINGLE_BIN_CELLS):
-        mid_power, side_power = heard.mid[cell] ** 2, heard.side[cell] ** 2
+        mid_power, side_power = mid[cell] ** 2, side[cell] ** 2
         weight = voice_share[cell] ** 2 / np.sqrt(mid_power + side_power + 1e-12)
         difference += weight * (mid_power - side_power)
-        cross += weight * (mid_power + side_power) * heard.balance[cell]
+        cross += weight * (mid_power + side_power) * balance[cell]
         total += weight * (mid_power + side_power)
     return complex(difference / total, cross / total)

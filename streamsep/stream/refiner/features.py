@@ -28,19 +28,23 @@ class FeatureMaker:
     def make(self, cues: Cues) -> tuple[Floats, Floats]:
         """Features (frames, FEATURES, cells) and the tracked pitch (frames, candidates), all of order 1."""
         features = np.empty((len(cues.comb), FEATURES, CELLS), np.float32)
-        derived = vocal_mask(cues), _off_position(cues)
+        side_share = _side_share(cues.heard.mid, cues.heard.side)
+        derived = vocal_mask(cues), side_share, _off_position(cues, side_share)
         _fill(features, cues, *derived, self._last_log_mid, self._pitch_gain, self._nmf_gain)
         return features, np.float32(3 * self._pitch_gain) * np.sqrt(cues.pitch_posterior)
 
 
-def _off_position(cues: Cues) -> Floats:
+def _side_share(mid: Floats, side: Floats) -> Floats:
+    return side / (mid + side + np.float32(_FLOOR))
+
+
+def _off_position(cues: Cues, side_share: Floats) -> Floats:
     """How much more of each cell would be side, if the centre did not count as mid too."""
     if not cues.position_radians.any():
         return np.zeros_like(cues.comb)
-    radians, heard = cues.position_radians[:, None], cues.heard
+    radians = cues.position_radians[:, None]
     along, across, _ = turned(cues.as_played, radians)
-    more = across / (along + across + _FLOOR) - heard.side / (heard.mid + heard.side + _FLOOR)
-    return (radians != 0) * more
+    return (radians != 0) * (_side_share(along, across) - side_share)
 
 
 @kernel
@@ -48,6 +52,7 @@ def _fill(
     features: Floats,
     cues: Cues,
     mask: Floats,
+    side_share: Floats,
     off_position: Floats,
     last_log_mid: np.ndarray,
     pitch_gain: float,
@@ -58,11 +63,11 @@ def _fill(
     for frame in range(len(features)):
         for cell in range(CELLS):
             at = frame, cell
-            mid, side, average = heard.mid[at], heard.side[at], cues.average[at]
+            mid, average = heard.mid[at], cues.average[at]
             log_mid = np.log(mid + _FLOOR)
             values = (
                 nmf_gain * (log_mid - np.log(cues.accompaniment[at] + _FLOOR)),
-                3 * side / (mid + side + _FLOOR),
+                3 * side_share[at],
                 np.float64(heard.steadiness[at]),
                 2 * heard.stillness[at] ** 2,
                 0.7 * (log_mid - np.log(average + _FLOOR)),

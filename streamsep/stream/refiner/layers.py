@@ -12,6 +12,7 @@ Weights = Mapping[str, Floats]
 _Layer = tuple[Floats, Floats]  # a laid-out weight, and its bias
 
 _ONE, _HALF = np.float32(1), np.float32(0.5)
+_ROWS_AT_ONCE = 32
 _NORM_EPSILON = np.float32(1e-5)
 _TANH_LIMIT = np.float32(6.5)
 _TANH_ODD = tuple(np.float32(term / 34459425) for term in (34459425, 4729725, 135135, 990, 1))
@@ -36,7 +37,7 @@ class Dense:
 
 
 class Recurrence:
-    """An LSTM, with a normalisation before it and a dense layer after it."""
+    """An LSTM with a dense layer after it, whose results are added to the hidden bands."""
 
     def __init__(self, weights: Weights, name: str, direction: str, weight: Floats, bias: Floats) -> None:
         """`weight` and `bias` are the dense layer's."""
@@ -53,18 +54,16 @@ class Recurrence:
     def empty_memory(self, sequences: int) -> Floats:
         return np.zeros((2, sequences, self._width), np.float32)
 
-    def __call__(self, inputs: Floats, order: np.ndarray, memory: Floats | None = None) -> Floats:
+    def add_to(self, hidden: Floats, inputs: Floats, order: np.ndarray, memory: Floats | None = None) -> None:
         """`order` is (steps, sequences): which row of `inputs` each takes. `memory` is read and updated."""
         memory = self.empty_memory(order.shape[1]) if memory is None else memory
-        rows = normalised(inputs)
-        _recur(rows.reshape(order.size, -1), order, memory, *self._layers)
-        return rows
+        _recur(hidden.reshape(order.size, -1), inputs.reshape(order.size, -1), order, memory, *self._layers)
 
 
 def normalised(hidden: Floats) -> Floats:
     """Zero mean and unit variance along the last axis."""
-    result = hidden.copy()
-    _normalise(result)
+    result = np.empty(hidden.shape, np.float32)
+    _normalise(np.ascontiguousarray(hidden), result)
     return result
 
 
@@ -99,39 +98,58 @@ def _dense(inputs: Floats, weight: Floats, bias: Floats, rectified: bool, output
 
 @kernel
 def _recur(
-    rows: Floats, order: np.ndarray, memory: Floats, of_inputs: _Layer, of_outputs: _Layer, last: _Layer
+    totals: Floats,
+    rows: Floats,
+    order: np.ndarray,
+    memory: Floats,
+    of_inputs: _Layer,
+    of_outputs: _Layer,
+    last: _Layer,
 ) -> None:
-    """The results take the place of `rows`."""
-    output, cell = memory[0], memory[1]
-    sequences, width = output.shape
-    from_inputs = np.empty((len(rows), 4 * width), np.float32)
-    gates = np.empty((sequences, 4 * width), np.float32)
-    outputs = np.empty((len(rows), width), np.float32)
-    product(rows, *of_inputs, from_inputs)
-    for step in range(len(order)):
-        product(output, *of_outputs, gates)
-        for sequence in range(sequences):
-            row = order[step, sequence]
-            for gate in range(4 * width):
-                gates[sequence, gate] = _tanh(gates[sequence, gate] + from_inputs[row, gate])
-            admit, keep, new, emit = (
-                gates[sequence],
-                gates[sequence, width:],
-                gates[sequence, 2 * width :],
-                gates[sequence, 3 * width :],
-            )
-            for unit in range(width):
-                kept = (_ONE + keep[unit]) * cell[sequence, unit] + (_ONE + admit[unit]) * new[unit]
-                cell[sequence, unit] = _HALF * kept
-            for unit in range(width):
-                output[sequence, unit] = _HALF * (_ONE + emit[unit]) * _tanh(cell[sequence, unit])
-            for unit in range(width):
-                outputs[row, unit] = output[sequence, unit]
-    product(outputs, *last, rows)
+    sequences, width = memory[0].shape
+    # A few steps at a time, so that what they need stays in the processor's nearest cache.
+    steps = min(max(_ROWS_AT_ONCE // sequences, 1), len(order))
+    picked = np.empty((steps * sequences, rows.shape[1]), np.float32)
+    from_inputs = np.empty((len(picked), 4 * width), np.float32)
+    outputs = np.empty((len(picked), width), np.float32)
+    for first in range(0, len(order), steps):
+        places = order[first : first + steps].reshape(-1)
+        for row, place in enumerate(places):
+            for column in range(rows.shape[1]):
+                picked[row, column] = rows[place, column]
+        product(picked[: len(places)], *of_inputs, from_inputs)
+        _steps(from_inputs[: len(places)], of_outputs, memory, outputs)
+        product(outputs[: len(places)], *last, picked)
+        for row, place in enumerate(places):
+            for column in range(rows.shape[1]):
+                totals[place, column] += picked[row, column]
 
 
 @kernel
-def _normalise(hidden: Floats) -> None:
+def _steps(from_inputs: Floats, of_outputs: _Layer, memory: Floats, outputs: Floats) -> None:
+    """The LSTM itself. The loops with a tanh run over all sequences at once, which fills the vectors."""
+    output, cell = memory[0], memory[1]
+    sequences, width = output.shape
+    gates = np.empty((sequences, 4 * width), np.float32)
+    gate = gates.reshape(sequences, 4, width)
+    all_gates, all_outputs, all_cells = gates.reshape(-1), output.reshape(-1), cell.reshape(-1)
+    inputs_by_step, outputs_by_step = from_inputs.reshape(-1, gates.size), outputs.reshape(-1, output.size)
+    for step in range(len(inputs_by_step)):
+        product(output, *of_outputs, gates)
+        for index in range(gates.size):
+            all_gates[index] = _tanh(all_gates[index] + inputs_by_step[step, index])
+        for sequence in range(sequences):
+            for unit in range(width):
+                admit, keep, new = gate[sequence, 0, unit], gate[sequence, 1, unit], gate[sequence, 2, unit]
+                cell[sequence, unit] = _HALF * ((_ONE + keep) * cell[sequence, unit] + (_ONE + admit) * new)
+                output[sequence, unit] = _HALF * (_ONE + gate[sequence, 3, unit])
+        for index in range(output.size):
+            all_outputs[index] *= _tanh(all_cells[index])
+            outputs_by_step[step, index] = all_outputs[index]
+
+
+@kernel
+def _normalise(hidden: Floats, result: Floats) -> None:
     frames, rows, width = hidden.shape
     for frame in range(frames):
         for row in range(rows):
@@ -140,8 +158,7 @@ def _normalise(hidden: Floats) -> None:
                 mean += hidden[frame, row, j]
             mean /= np.float32(width)
             for j in range(width):
-                hidden[frame, row, j] -= mean
-                variance += hidden[frame, row, j] * hidden[frame, row, j]
+                variance += (hidden[frame, row, j] - mean) * (hidden[frame, row, j] - mean)
             scale = _ONE / np.sqrt(variance / np.float32(width) + _NORM_EPSILON)
             for j in range(width):
-                hidden[frame, row, j] *= scale
+                result[frame, row, j] = (hidden[frame, row, j] - mean) * scale

@@ -89,8 +89,12 @@ class _Block:
 
     def __call__(self, hidden: Floats) -> Floats:
         upward, downward, over_time = _orders(len(hidden))
-        hidden = hidden + self._upward(hidden, upward) + self._downward(hidden, downward)
-        return hidden + self._over_time(hidden, over_time, self._memory)
+        hidden = hidden.copy()
+        inputs = normalised(hidden)
+        self._upward.add_to(hidden, inputs, upward)
+        self._downward.add_to(hidden, inputs, downward)
+        self._over_time.add_to(hidden, normalised(hidden), over_time, self._memory)
+        return hidden
 
 
 class _PitchHead:
