@@ -12,7 +12,7 @@ from benchmarks.quality import by_method, pitch_scores, read_songs, scores_db
         ("online-nmf", 1, (5.74, 7.62, 19.02)),
         ("hybrid", 1, (8.55, 11.18, 30.23)),
         ("hybrid", 3, (7.89, 14.27, 27.92)),
-        ("auto", 1, (8.70, 11.60, 35.24)),
+        ("auto", 1, (9.06, 11.58, 37.47)),
     ],
 )
 def test_produced_songs(shared_data, method, strength, sdr_down_untouched_db):

@@ -9,14 +9,15 @@ import soxr
 from numpy.random import Generator
 
 from streamsep.audio import Floats, Spectra
-from streamsep.dsp.cells import CELL_EDGES, HOP_S
+from streamsep.dsp.cells import CELL_EDGES, HOP_S, LONG_WINDOW_STRETCHES, engine_framing
 from streamsep.dsp.observation import mid_and_side
-from streamsep.dsp.stft import RollingStft
+from streamsep.dsp.stft import RollingStft, istft
 from streamsep.pitch.candidates import PITCH_HZ
 from streamsep.stream.cues import CueTracker
 from streamsep.stream.position import rotated
 from streamsep.stream.refiner.features import FeatureMaker
 from streamsep.stream.refiner.polisher import POLISHED_BINS
+from training.arrangement import rearranged
 from training.production import (
     BACKING_BALANCE_DB,
     FRAMING,
@@ -36,6 +37,7 @@ from training.production import (
 from training.recordings import SAMPLE_RATE, Corpus, Material, Recording
 
 CLIP_FRAMES = 384
+LONG_CHUNK_FRAMES = 47  # no chunk has frames of two windows
 _SAMPLES = CLIP_FRAMES * FRAMING.hop_samples
 _CLIP_S = _SAMPLES / SAMPLE_RATE
 _LABEL_RATE = 8000
@@ -43,9 +45,21 @@ _LABEL_CANDIDATES = 7
 _HIGHEST_LABEL_HZ = 1300.0
 # Now and then a cue is withheld, so that the network also learns to do without it.
 _CUE_DROPOUT = 0.05
-# Where there are taught songs: the shares of clips that are one of them, and its voice over clean backing.
-_SONG_SHARE = 0.36
-_TAUGHT_VOICE_SHARE = 0.28
+
+
+class _Chances(NamedTuple):
+    """What a clip is. The first two apply only where there are taught songs."""
+
+    song: float
+    taught_voice: float  # over clean backing
+    # That such a voice, or a clean one, is sung again with held notes and harmonies.
+    rearranged_taught: float
+    rearranged_clean: float
+
+
+# Rearranged voices did not help the live network.
+_USUAL_CHANCES = _Chances(0.36, 0.28, 0, 0)
+_LONG_WINDOW_CHANCES = _Chances(0.3, 0.3, 0.25, 0.65)
 
 
 class Clip(NamedTuple):
@@ -77,35 +91,36 @@ class _Scene(NamedTuple):
     band: Spectra
     pitch_hz: Floats
 
+    def through_window(self, stretch: float) -> "_Scene":
+        framing, frames = engine_framing(stretch * SAMPLE_RATE), _frames_through(stretch)
+        vocals, band = (
+            RollingStft(framing, 2).push(istft(stem, FRAMING, frames * framing.hop_samples))
+            for stem in (self.vocals, self.band)
+        )
+        pitch_hz = self.pitch_hz[np.round(np.arange(frames) * stretch).astype(int)] * np.float32(stretch)
+        # Above the candidates, the comb of the octave below still covers every partial.
+        pitch_hz[pitch_hz > PITCH_HZ[-1]] /= 2
+        return _Scene(vocals, band, pitch_hz)
+
 
 class Mixer:
-    def __init__(self, material: Material, seed: int) -> None:
-        self._material, self._seed = material, seed
+    def __init__(self, material: Material, seed: int, long_window: bool = False) -> None:
+        """With `long_window`, a clip is the same music through each of those windows in turn."""
+        self._material, self._seed, self._long_window = material, seed, long_window
+        self._chances = _LONG_WINDOW_CHANCES if long_window else _USUAL_CHANCES
+        self.clip_frames = sum(map(_frames_through, LONG_WINDOW_STRETCHES)) if long_window else CLIP_FRAMES
 
     def clip(self, number: int) -> Clip:
         random = np.random.default_rng([self._seed, number])
         kind = random.random() if self._material.taught_voices else 1
-        if kind < _SONG_SHARE:
-            vocals, band, pitch_hz = self._taught_song(random)
+        if kind < self._chances.song:
+            scene = self._taught_song(random)
         else:
-            vocals, band, pitch_hz = self._arranged(random, taught=kind < _SONG_SHARE + _TAUGHT_VOICE_SHARE)
-        if band[1].any() and random.random() < 0.1:
-            move_to_one_side(vocals, band, random)
-        mix = vocals + band
-
-        if random.random() < 0.06:
-            pause = _stretch_of_frames(random)
-            vocals[:, pause] = pitch_hz[pause] = 0
-            mix[:, pause] = hiss(mix[:, pause].shape, random) * rms(mix) * (random.random() < 0.5)
-        # Someone turns the volume up or down. The right masks stay the same.
-        volume = np.ones((CLIP_FRAMES, 1), np.float32)
-        if random.random() < 0.08:
-            volume[_stretch_of_frames(random)] = gain(random.uniform(-30, 40))
-
-        cues = CueTracker().track(*mix * volume)
-        features = FeatureMaker(*random.random(2) > _CUE_DROPOUT).make(cues)
-        facing = (rotated(spectra, cues.position_radians) for spectra in (mix, vocals))
-        return Clip(*features, *_targets(*facing), pitch_hz)
+            scene = self._arranged(random, taught=kind < self._chances.song + self._chances.taught_voice)
+        if not self._long_window:
+            return _heard(scene, random)
+        parts = [_heard(scene.through_window(stretch), random) for stretch in LONG_WINDOW_STRETCHES]
+        return Clip(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _taught_song(self, random: Generator) -> _Scene:
         """A song as the teacher split it. Much work on either stem alone would show the seams."""
@@ -131,8 +146,10 @@ class Mixer:
         homemade = random.random() < (0.08 if taught else 0.5)
         dry = homemade and random.random() < 0.7
         lead, layers = self._choose_takes(random, taught, homemade)
-        voice, pitch_hz = _sing(lead, random, quietest_rms=0.008 if taught else 0.001)
-        if voice.any() and not dry and (not taught or random.random() < 0.4):
+        chance = self._chances.rearranged_taught if taught else self._chances.rearranged_clean
+        rearrange = chance > 0 and not dry and random.random() < chance
+        voice, pitch_hz = _sing(lead, random, rearrange, quietest_rms=0.008 if taught else 0.001)
+        if voice.any() and not dry and (rearrange or not taught or random.random() < 0.4):
             voice = produce_voice(voice, random, self._room)
         backing = produce_backing(_layered(layers, random), random, self._room)
         if random.random() < 0.03:
@@ -185,24 +202,53 @@ class Mixer:
         return recording.excerpt(0, int(recording.duration_s * SAMPLE_RATE), random.uniform(1, 1.3))
 
 
-def _stretch_of_frames(random: Generator) -> slice:
-    first = random.integers(-CLIP_FRAMES // 8, CLIP_FRAMES)
-    return slice(max(first, 0), max(first + random.integers(30, CLIP_FRAMES // 2), 0))
+def _frames_through(stretch: float) -> int:
+    return int((CLIP_FRAMES - 1) / stretch) // LONG_CHUNK_FRAMES * LONG_CHUNK_FRAMES
 
 
-def _sing(take: _Take, random: Generator, quietest_rms: float) -> tuple[Floats, Floats]:
+def _heard(scene: _Scene, random: Generator) -> Clip:
+    vocals, band, pitch_hz = scene
+    frames = len(pitch_hz)
+    if band[1].any() and random.random() < 0.1:
+        move_to_one_side(vocals, band, random)
+    mix = vocals + band
+
+    if random.random() < 0.06:
+        pause = _stretch_of_frames(random, frames)
+        vocals[:, pause] = pitch_hz[pause] = 0
+        mix[:, pause] = hiss(mix[:, pause].shape, random) * rms(mix) * (random.random() < 0.5)
+    # Someone turns the volume up or down. The right masks stay the same.
+    volume = np.ones((frames, 1), np.float32)
+    if random.random() < 0.08:
+        volume[_stretch_of_frames(random, frames)] = gain(random.uniform(-30, 40))
+
+    cues = CueTracker().track(*mix * volume)
+    features = FeatureMaker(*random.random(2) > _CUE_DROPOUT).make(cues)
+    facing = (rotated(spectra, cues.position_radians) for spectra in (mix, vocals))
+    return Clip(*features, *_targets(*facing), pitch_hz)
+
+
+def _stretch_of_frames(random: Generator, frames: int) -> slice:
+    first = random.integers(-frames // 8, frames)
+    return slice(max(first, 0), max(first + random.integers(30, frames // 2), 0))
+
+
+def _sing(take: _Take, random: Generator, rearrange: bool, quietest_rms: float) -> tuple[Floats, Floats]:
     """The dry voice and its pitch, with rests, so that the network hears singers come in and drop out."""
     audible = np.ones(CLIP_FRAMES, np.float32)
     if random.random() < 0.06:
         audible[:] = 0
     elif random.random() < 0.3:
-        audible[_stretch_of_frames(random)] = 0
-    whole = take.audio()
+        audible[_stretch_of_frames(random, CLIP_FRAMES)] = 0
+    lead = whole = take.audio()
+    if rearrange and rms(whole) > quietest_rms:
+        lead, harmonies = rearranged(whole.mean(axis=0), random)
+        whole = lead + harmonies
     dry = whole * np.interp(np.arange(_SAMPLES) / FRAMING.hop_samples, range(CLIP_FRAMES), audible)
     # What is left of a nearly silent take is room noise, which must not be turned up and called a voice.
     if rms(dry) < max(0.2 * rms(whole), quietest_rms):
         return np.zeros_like(whole), np.zeros_like(audible)
-    return dry.astype(np.float32), _pitch_hz(whole) * audible
+    return dry.astype(np.float32), _pitch_hz(lead) * audible
 
 
 def _pitch_hz(voice: Floats) -> Floats:

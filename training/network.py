@@ -114,7 +114,9 @@ class Pass(nn.Module):
         return prediction, hidden, torch.stack([*memories, remembered])
 
 
-class Refiner(nn.Module):
+class Network(nn.Module):
+    """Both passes and their polisher."""
+
     def __init__(self) -> None:
         super().__init__()
         self.encode = nn.Linear(FEATURES * CELLS_PER_BAND, 2 * WIDTH)
@@ -140,14 +142,6 @@ class Refiner(nn.Module):
         return Prediction(*(part.flip(0) for part in prediction))
 
     @torch.no_grad()
-    def calibrate_masks(self, scale: float, shift: float) -> None:
-        """Multiply the logits of both passes' masks by `scale`, and then add `shift`."""
-        for sweep in (self.causal, self.backward):
-            sweep.decode.weight *= scale
-            sweep.decode.bias *= scale
-            sweep.decode.bias[: 2 * CELLS_PER_BAND] += shift
-
-    @torch.no_grad()
     def start_backward_from_causal(self) -> None:
         """Make the backward pass begin close to the causal result, so that it has only to improve on it."""
         for name in ("pitch", "expand", "decode"):
@@ -155,6 +149,26 @@ class Refiner(nn.Module):
         for name, parameter in self.backward.named_parameters():
             if "_out" in name or "comb_in" in name:
                 parameter.zero_()
+
+
+class Refiner(Network):
+    """All that a weights file holds: the engine's network, and the one for the long windows."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.long_window = Network()
+
+    @torch.no_grad()
+    def calibrate_masks(self, scale: float, shift: float) -> None:
+        """Multiply the logits of every pass's masks by `scale`, and then add `shift`."""
+        for sweep in (self.causal, self.backward, self.long_window.causal, self.long_window.backward):
+            sweep.decode.weight *= scale
+            sweep.decode.bias *= scale
+            sweep.decode.bias[: 2 * CELLS_PER_BAND] += shift
+
+    def start_long_window_from_short(self) -> None:
+        short = self.state_dict()
+        self.long_window.load_state_dict({name: short[name] for name in self.long_window.state_dict()})
 
 
 def empty_memory(blocks: int, batch: int) -> Tensor:

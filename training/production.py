@@ -97,17 +97,17 @@ def produce_voice(dry: Floats, random: Generator, rooms: Rooms) -> Floats:
     if random.random() < 0.25:
         voice = np.tanh(voice * np.float32(random.uniform(0.3, 2.5) / rms(voice)))
     centre = voice.mean(axis=0)
-    voice = voice.copy() if stereo_stem else _pan(centre, random.normal(0, 0.25) * (random.random() < 0.2))
+    voice = voice.copy() if stereo_stem else pan(centre, random.normal(0, 0.25) * (random.random() < 0.2))
     if random.random() < 0.4:
         level = gain(random.uniform(-12, 5))
         for position in (
             random.choice([-1, 1]) * random.uniform(0, 1) * np.array([1, -1])[: random.integers(1, 3)]
         ):
-            voice += level * _pan(_double(centre, random), position)
+            voice += level * pan(_double(centre, random), position)
     if random.random() < 0.25:
         for _ in range(random.integers(1, 3)):
             harmony = _transpose(centre, random.choice([-12, -8, -5, -4, -3, 3, 4, 5, 7]))
-            voice += gain(random.uniform(-12, 0)) * _pan(harmony, random.uniform(-0.9, 0.9))
+            voice += gain(random.uniform(-12, 0)) * pan(harmony, random.uniform(-0.9, 0.9))
     if random.random() < 0.25:
         voice += _echoes(centre, random)
     return (
@@ -202,7 +202,7 @@ def _roughen(voice: Floats, random: Generator) -> Floats:
     return voice * (1 + random.uniform(0.3, 0.9) * flutter).astype(np.float32)
 
 
-def _pan(mono: Floats, position: float) -> Floats:
+def pan(mono: Floats, position: float) -> Floats:
     return np.stack([mono * np.float32(1 - max(position, 0)), mono * np.float32(1 + min(position, 0))])
 
 
@@ -235,5 +235,5 @@ def _echoes(mono: Floats, random: Generator) -> Floats:
     level_db, spread = random.uniform(-20, -8), random.random()
     for repeat in range(1, 4):
         echo = mono[: -repeat * step] * gain(level_db - 7 * (repeat - 1))
-        echoes[:, repeat * step :] += _pan(echo, spread * (-1) ** repeat)
+        echoes[:, repeat * step :] += pan(echo, spread * (-1) ** repeat)
     return echoes

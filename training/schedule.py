@@ -6,11 +6,21 @@ from typing import Literal, NamedTuple
 import torch
 from torch import nn
 
-Stage = Literal["causal", "offline", "polisher"]
+from training.examples import LONG_CHUNK_FRAMES
+
+Stage = Literal["causal", "offline", "polisher", "long", "long polisher"]
+POLISHER_STAGES = "polisher", "long polisher"
+LONG_STAGES = "long", "long polisher"
 
 # Streams, and frames of each. The backward pass starts afresh in every chunk, so it needs longer ones.
-BATCHES: dict[Stage, tuple[int, int]] = {"causal": (16, 32), "offline": (8, 96), "polisher": (32, 9)}
-# The polisher is small and starts from nothing, even in a run that only fine-tunes the rest.
+BATCHES: dict[Stage, tuple[int, int]] = {
+    "causal": (16, 32),
+    "offline": (8, 96),
+    "polisher": (32, 9),
+    "long": (10, LONG_CHUNK_FRAMES),
+    "long polisher": (8, LONG_CHUNK_FRAMES),
+}
+# A polisher is small and has much to learn, even in a run that only fine-tunes the rest.
 _POLISHER_LEARNING_RATE = 8e-3
 _WARM_UP_STEPS = 50
 _DECAY_SHARE = 0.6
@@ -31,7 +41,7 @@ def plans(steps: dict[Stage, int], peak_learning_rate: float) -> Iterator[Plan]:
     So a run can be made longer on resuming, at no cost until the fall has begun.
     """
     for stage, total in steps.items():
-        peak = _POLISHER_LEARNING_RATE if stage == "polisher" else peak_learning_rate
+        peak = _POLISHER_LEARNING_RATE if stage in POLISHER_STAGES else peak_learning_rate
         for done in range(total):
             rate = peak * min(1, (done + 1) / _WARM_UP_STEPS, (1 - done / total) / _DECAY_SHARE)
             yield Plan(stage, *BATCHES[stage], rate, done == 0, done + 1 == total)

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 from torch.utils.data import DataLoader, Dataset
 
-from training.examples import CLIP_FRAMES, Clip, Mixer
+from training.examples import Clip, Mixer
 from training.network import FORWARD_BLOCKS, empty_memory
 
 STREAMS = 192
@@ -66,16 +66,16 @@ class Streams:
         random = np.random.default_rng([self._seed, step])
         self._chosen = random.choice(STREAMS, batch, replace=False).tolist()
         numbers, positions, memory = (self._state[name] for name in ("numbers", "positions", "memory"))
-        chunks = []
+        chunks, clip_frames = [], self._mixer.clip_frames
         for stream in self._chosen:
-            if positions[stream] + frames > _PLAYS * CLIP_FRAMES:
+            if positions[stream] + frames > _PLAYS * clip_frames:
                 self._clips[stream] = next(self._upcoming)
                 numbers[stream], positions[stream] = numbers.max() + 1, 0
                 if random.random() < _CHANCE_OF_FRESH_MEMORY:
                     memory[:, :, stream] = 0
             elif stream not in self._clips:
                 self._clips[stream] = self._mixer.clip(int(numbers[stream]))
-            start = min(int(positions[stream]) % CLIP_FRAMES, CLIP_FRAMES - frames)
+            start = min(int(positions[stream]) % clip_frames, clip_frames - frames)
             chunks.append(Clip(*(array[start : start + frames] for array in self._clips[stream])))
             positions[stream] += frames
         return stack(chunks), memory[:, :, self._chosen]

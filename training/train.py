@@ -11,17 +11,17 @@ import torch
 
 from streamsep.errors import StreamsepError
 from streamsep.files.atomic import atomic_path
+from streamsep.stream.refiner.weights import LONG_WINDOW, part_of, read_weights
 from training.examples import Mixer
 from training.network import Refiner
 from training.recordings import Material, Source
-from training.schedule import optimisers_for, plans
-from training.stages import stage_loss, validation_sdr_db
-from training.streams import Streams, stack
+from training.schedule import LONG_STAGES, Stage, optimisers_for, plans
+from training.stages import stage_loss, validation_batches, validation_sdr_db
+from training.streams import Streams
 from training.weights import load_weights, save_weights
 
 _RECIPE_VERSION = 1
 _VALIDATION_SEED = 2**31
-_VALIDATION_BATCH = 8
 
 
 def _read_recipe(context: click.Context, _option: click.Parameter, file: BinaryIO | None) -> None:
@@ -69,8 +69,10 @@ _FOLDERS = {"multiple": True, "callback": _sources, "metavar": "DIR[=WEIGHT]"}
 @click.option("--causal-steps", default=10_000, help="Steps for the live network.")
 @click.option("--offline-steps", default=2_000, help="Steps after those, for the backward pass.")
 @click.option("--polisher-steps", default=2_000, help="Steps after those, for the polisher.")
+@click.option("--long-steps", default=0, help="Steps after those, for a second network that hears files.")
+@click.option("--long-polisher-steps", default=0, help="Steps after those, for its polisher.")
 @click.option("--start-from", type=Path, help="A weights file to fine-tune.")
-@click.option("--learning-rate", default=3e-3, help="At its peak, in the first two stages.")
+@click.option("--learning-rate", default=3e-3, help="At its peak, in every stage but the polishers'.")
 @click.option(
     "--mask-scale",
     type=click.FloatRange(0, min_open=True),
@@ -102,6 +104,8 @@ def train(
     causal_steps: int,
     offline_steps: int,
     polisher_steps: int,
+    long_steps: int,
+    long_polisher_steps: int,
     start_from: Path | None,
     learning_rate: float,
     mask_scale: float,
@@ -113,6 +117,9 @@ def train(
     validation_clips: int,
     validate_every: int,
 ) -> None:
+    has_long_network = long_steps or (start_from and part_of(read_weights(start_from), LONG_WINDOW))
+    if long_polisher_steps and not has_long_network:
+        raise click.UsageError("--long-polisher-steps needs --long-steps, or weights that have had them")
     torch.manual_seed(seed)
     torch.set_num_threads(threads)
     torch.set_flush_denormal(True)
@@ -125,24 +132,33 @@ def train(
     if start_from and not saved:
         load_weights(model, start_from)
 
-    held_out = Mixer(Material.gather(voices, backing, songs, rooms, held_out=True), _VALIDATION_SEED)
-    clips = [held_out.clip(number) for number in range(validation_clips)]
-    validation = [stack(clips[i : i + _VALIDATION_BATCH]) for i in range(0, len(clips), _VALIDATION_BATCH)]
-    mixer = Mixer(Material.gather(voices, backing, songs, rooms, held_out=False), seed)
-    streams = Streams(mixer, seed, workers, saved.get("streams"))
-    schedule = plans(
-        {"causal": causal_steps, "offline": offline_steps, "polisher": polisher_steps}, learning_rate
+    material, held_out = (
+        Material.gather(voices, backing, songs, rooms, held_out=out) for out in (False, True)
     )
-    best_sdr_db, losses = saved.get("best_sdr_db", -torch.inf), []
+    steps: dict[Stage, int] = {
+        "causal": causal_steps,
+        "offline": offline_steps,
+        "polisher": polisher_steps,
+        "long": long_steps,
+        "long polisher": long_polisher_steps,
+    }
+    first_step, best_sdr_db, losses = saved.get("step", 0), saved.get("best_sdr_db", -torch.inf), []
 
-    for step, plan in islice(enumerate(schedule), saved.get("step", 0), None):
+    for step, plan in islice(enumerate(plans(steps, learning_rate)), first_step, None):
+        long_window, changes_window = plan.stage in LONG_STAGES, plan.starts_stage and plan.stage == "long"
         if plan.starts_stage and plan.stage != "causal":
             if weights_path.exists():
                 load_weights(model, weights_path)
                 model.calibrate_masks(1 / mask_scale, -mask_shift / mask_scale)
             if plan.stage == "offline":
                 model.start_backward_from_causal()
+            if changes_window:
+                model.start_long_window_from_short()
             best_sdr_db = -torch.inf
+        if changes_window or step == first_step:
+            validation = validation_batches(Mixer(held_out, _VALIDATION_SEED, long_window), validation_clips)
+            mixer = Mixer(material, seed, long_window)
+            streams = Streams(mixer, seed, workers, None if changes_window else saved.get("streams"))
         batch, memory = streams.next_batch(step, plan.batch, plan.frames)
         with torch.autocast("cpu", torch.bfloat16, enabled=bfloat16):
             loss, memory = stage_loss(model, batch, memory, plan.stage)
@@ -163,7 +179,7 @@ def train(
                 best_sdr_db = sdr_db
                 calibrated = copy.deepcopy(model)
                 calibrated.calibrate_masks(mask_scale, mask_shift)
-                save_weights(calibrated, weights_path)
+                save_weights(calibrated, weights_path, with_long_window=long_window)
         if done % 50 == 0 or plan.ends_stage:
             click.echo(f"step {done}: loss {sum(losses) / len(losses):.3f}", err=True)
             losses.clear()

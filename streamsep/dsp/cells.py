@@ -11,6 +11,8 @@ from streamsep.dsp.stft import Framing
 
 HOP_S = 0.024
 BIN_HZ = 1 / (2 * HOP_S)
+# Files are heard through windows this many times as long: to the models, as much faster and higher.
+LONG_WINDOW_STRETCHES = 4 / 3, 2
 SINGLE_BIN_CELLS = 160
 LOWEST_VOICE_CELL = 5  # about 100 Hz; the bass below would swamp any sum over cells
 BINS_PER_CELL = np.repeat([1, 2, 6, 20], [SINGLE_BIN_CELLS, 48, 32, 16])

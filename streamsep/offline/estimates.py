@@ -8,6 +8,7 @@ from streamsep.offline.two_windows import Hearing, two_hearings
 from streamsep.stream.cues import CueTracker
 from streamsep.stream.engine import MAX_FRAMES_AT_ONCE, codec_for, estimator_for
 from streamsep.stream.frames import FrameCodec
+from streamsep.stream.refiner.weights import current_weights
 
 
 def estimated_chunks(blocks: Iterable[Floats], codec: FrameCodec, method: str) -> Iterator[Chunk]:
@@ -17,7 +18,7 @@ def estimated_chunks(blocks: Iterable[Floats], codec: FrameCodec, method: str) -
     looks some seconds ahead, here through one window; the other methods answer each block as it comes.
     """
     if method == "auto":
-        return two_pass_chunks(codec.analyse_all(blocks, CHUNK_FRAMES, CHUNK_FRAMES))
+        return two_pass_chunks(codec.analyse_all(blocks, CHUNK_FRAMES, CHUNK_FRAMES), current_weights())
     tracker, estimator = CueTracker(), estimator_for(method)
     return (
         Chunk(frames, estimator.estimate(tracker.track(*frames.spectra)))

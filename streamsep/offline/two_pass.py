@@ -15,8 +15,8 @@ from streamsep.stream.cues import CueTracker
 from streamsep.stream.frames import Frames
 from streamsep.stream.hybrid import Hybrid
 from streamsep.stream.online_nmf import Estimate
+from streamsep.stream.refiner.layers import Weights
 from streamsep.stream.refiner.network import BACKWARD_BLOCKS, Pass, Signals
-from streamsep.stream.refiner.weights import current_weights
 
 CHUNK_FRAMES = round(4.6 / HOP_S)
 LOOK_AHEAD_FRAMES = round(0.8 / HOP_S)
@@ -29,9 +29,8 @@ class Chunk(NamedTuple):
     estimate: Estimate
 
 
-def two_pass_chunks(chunks: Iterable[Frames]) -> Iterator[Chunk]:
+def two_pass_chunks(chunks: Iterable[Frames], weights: Weights) -> Iterator[Chunk]:
     """Estimate each chunk of frames as soon as the start of the next is known."""
-    weights = current_weights()
     tracker, causal, sweep = CueTracker(), Hybrid(weights), Pass(weights, "backward", BACKWARD_BLOCKS)
 
     def forward(spectra: Spectra) -> Signals:

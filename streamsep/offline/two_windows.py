@@ -1,6 +1,6 @@
 """The voice that `auto` finds in a file: the mean of two hearings, through two lengths of window.
 
-The engine's own follows consonants and vibrato. The longer one tells close partials apart, and makes a held
+The shorter one follows consonants and vibrato. The longer one tells close partials apart, and makes a held
 note pass sooner, so that it is less like an instrument's. Their mistakes differ, so the mean has fewer.
 """
 
@@ -11,13 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from streamsep.audio import Floats
+from streamsep.dsp.cells import LONG_WINDOW_STRETCHES
 from streamsep.dsp.queue import SampleQueue, fanned_out
 from streamsep.offline.two_pass import CHUNK_FRAMES, Chunk, two_pass_chunks
-from streamsep.stream.engine import codec_for
 from streamsep.stream.frames import FrameCodec
+from streamsep.stream.refiner.polisher import Polisher
+from streamsep.stream.refiner.weights import LONG_WINDOW, current_weights, part_of
 
-# Of the engine's window. To the models, the music is as much faster and higher.
-_STRETCHES = 1, 5 / 3
+# For weights with no network of their own for long windows.
+_ENGINE_NETWORK_STRETCHES = 1, 5 / 3
 
 
 class Hearing(NamedTuple):
@@ -33,12 +35,16 @@ def two_hearings(
     blocks: Iterable[Floats], sample_rate: float, channels: int, *, chunk_each_block: bool = False
 ) -> list[Hearing]:
     """Of mono or stereo `blocks`, the short window first."""
+    own = part_of(current_weights(), LONG_WINDOW)
+    weights, stretches = (
+        (own, LONG_WINDOW_STRETCHES) if own else (current_weights(), _ENGINE_NETWORK_STRETCHES)
+    )
     hearings = []
-    for copy, stretch in zip(fanned_out(blocks, len(_STRETCHES)), _STRETCHES, strict=True):
-        codec = codec_for("auto", stretch * sample_rate, channels)
+    for copy, stretch in zip(fanned_out(blocks, len(stretches)), stretches, strict=True):
+        codec = FrameCodec(sample_rate, channels, polisher=Polisher.of(weights), stretch=stretch)
         frames = round(CHUNK_FRAMES / stretch)  # so that both read as far ahead
         least, most = (1, 2 * frames) if chunk_each_block else (frames, frames)
-        hearings.append(Hearing(codec, two_pass_chunks(codec.analyse_all(copy, least, most))))
+        hearings.append(Hearing(codec, two_pass_chunks(codec.analyse_all(copy, least, most), weights)))
     return hearings
 
 

@@ -28,11 +28,17 @@ class FrameCodec:
     """Mono or stereo samples to frames, and frames to the samples of their voice."""
 
     def __init__(
-        self, sample_rate: float, channels: int, strength: float = 1.0, polisher: Polisher | None = None
+        self,
+        sample_rate: float,
+        channels: int,
+        strength: float = 1.0,
+        polisher: Polisher | None = None,
+        stretch: float = 1.0,
     ) -> None:
+        """The window is `stretch` times as long as the engine's."""
         self.suppressor = Suppressor(strength)
-        self.framing = engine_framing(sample_rate)
-        # The hop is rounded to suit the FFT, which scales every frequency that the models see by up to 2%.
+        self.framing = engine_framing(stretch * sample_rate)
+        # The stretch scales every frequency that the models see, as does rounding the hop for the FFT.
         self.pitch_correction = sample_rate / self.framing.window_samples / BIN_HZ
         self._channels, self._polisher = channels, polisher
         self._analysis = RollingStft(self.framing, channels)

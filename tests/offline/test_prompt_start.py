@@ -3,6 +3,7 @@ import pytest
 
 from streamsep.offline.prompt_start import Separated, separated_promptly
 from streamsep.offline.voice_pitch import track_voice_pitch
+from streamsep.stream.refiner.weights import LONG_WINDOW, SHIPPED_WEIGHTS, WEIGHTS_VARIABLE, read_weights
 
 
 def test_the_first_samples_come_early_and_the_chunks_then_grow():
@@ -30,7 +31,8 @@ def test_every_sample_comes_out(samples, method):
     assert (vocals.shape, pitch_hz.shape) == ((2, samples), (1, samples))
 
 
-def test_the_pitch_is_in_step_with_the_whole_songs_track(song):
+def pitch_errors_hz(song, shifts_s):
+    """Against the whole song's track, when read that much later."""
     mix = song.mix[:, : 3 * song.sample_rate]
     pitch_hz = np.hstack(
         [chunk.pitch_hz[0] for chunk in separated_promptly([mix], song.sample_rate, 2, "auto")]
@@ -42,4 +44,18 @@ def test_the_pitch_is_in_step_with_the_whole_songs_track(song):
         samples = np.round((track.times_s[sung] + shift_s) * song.sample_rate).astype(int)
         return np.median(np.abs(pitch_hz[samples] - track.f0_hz[sung]))
 
-    assert max(error_hz(-0.01), error_hz(0.01)) < 1 < min(error_hz(-0.03), error_hz(0.03))
+    return np.array([error_hz(shift_s) for shift_s in shifts_s])
+
+
+def test_through_the_same_window_the_pitch_is_in_step_with_the_whole_songs_track(song, tmp_path, monkeypatch):
+    weights = {
+        name: array for name, array in read_weights(SHIPPED_WEIGHTS).items() if LONG_WINDOW not in name
+    }
+    np.savez(tmp_path / "weights.npz", format_version=3, **weights)
+    monkeypatch.setenv(WEIGHTS_VARIABLE, str(tmp_path / "weights.npz"))
+    assert pitch_errors_hz(song, (-0.01, 0.01)).max() < 1 < pitch_errors_hz(song, (-0.03, 0.03)).min()
+
+
+def test_through_a_longer_window_the_pitch_is_as_high_and_fits_best_unshifted(song):
+    unshifted_hz, *shifted_hz = pitch_errors_hz(song, (0, -0.02, 0.02))
+    assert unshifted_hz < min(2, *shifted_hz)

@@ -8,14 +8,23 @@ from streamsep.offline.two_windows import averaged
 from streamsep.separation import separate_blocks
 from streamsep.stream.frames import FrameCodec
 from streamsep.stream.refiner.features import CELLS_PER_BAND
-from streamsep.stream.refiner.weights import FORMAT_VERSION, SHIPPED_WEIGHTS, WEIGHTS_VARIABLE, read_weights
+from streamsep.stream.refiner.weights import (
+    FORMAT_VERSION,
+    LONG_WINDOW,
+    SHIPPED_WEIGHTS,
+    WEIGHTS_VARIABLE,
+    read_weights,
+)
 
 
+@pytest.mark.parametrize("network", [LONG_WINDOW, ""])
 @pytest.mark.parametrize("samples", [1, 3000, 9 * 8000])
-def test_both_hearings_are_in_step_from_the_first_sample_to_the_last(tmp_path, monkeypatch, samples):
+def test_both_hearings_are_in_step_from_the_first_sample_to_the_last(tmp_path, monkeypatch, samples, network):
     weights = read_weights(SHIPPED_WEIGHTS)
-    weights["backward.decode.weight"][:] = weights["backward.decode.bias"][:] = 0
-    weights["backward.decode.bias"][: 2 * CELLS_PER_BAND] = 30  # all is voice
+    if not network:
+        weights = {name: array for name, array in weights.items() if not name.startswith(LONG_WINDOW)}
+    weights[f"{network}backward.decode.weight"][:] = weights[f"{network}backward.decode.bias"][:] = 0
+    weights[f"{network}backward.decode.bias"][: 2 * CELLS_PER_BAND] = 30  # all is voice
     np.savez(tmp_path / "weights.npz", format_version=FORMAT_VERSION, **weights)
     monkeypatch.setenv(WEIGHTS_VARIABLE, str(tmp_path / "weights.npz"))
     tones = np.sin(2 * np.pi * np.outer([700, 1100], np.arange(1, samples + 1)) / 8000)

@@ -38,15 +38,23 @@ def test_a_users_weights_are_used(own_weights, song):
 
 @pytest.mark.parametrize("method", ["hybrid", "auto"])
 def test_version_2_weights_run_unpolished_and_so_a_little_worse(own_weights, monkeypatch, song, method):
-    np.savez(own_weights, format_version=2, **shipped_without("polisher."))
+    np.savez(own_weights, format_version=2, **shipped_without(("polisher.", "long_window.")))
     unpolished_db = var_db(song.vocals, separate(song.mix, 44100, method).vocals)
-    monkeypatch.delenv(WEIGHTS_VARIABLE)
+    polished = own_weights.with_name("polished.npz")
+    np.savez(polished, format_version=3, **shipped_without("long_window."))
+    monkeypatch.setenv(WEIGHTS_VARIABLE, str(polished))
     assert 0.02 < var_db(song.vocals, separate(song.mix, 44100, method).vocals) - unpolished_db < 2
 
 
-def test_part_of_a_polisher_is_refused(own_weights):
-    np.savez(own_weights, format_version=FORMAT_VERSION, **shipped_without("polisher.taps"))
-    with pytest.raises(StreamsepError, match=r"mine\.npz: polisher\.taps\.weight is missing"):
+def test_version_3_weights_hear_a_file_with_their_only_network(own_weights, song):
+    np.savez(own_weights, format_version=3, **shipped_without("long_window."))
+    assert var_db(song.vocals, separate(song.mix, 44100).vocals) == pytest.approx(5.669, abs=0.005)
+
+
+@pytest.mark.parametrize("layer", ["polisher.taps", "long_window.encode"])
+def test_half_of_an_optional_part_is_refused(own_weights, layer):
+    np.savez(own_weights, format_version=FORMAT_VERSION, **shipped_without(layer))
+    with pytest.raises(StreamsepError, match=rf"mine\.npz: {layer}\.weight is missing"):
         StreamSeparator(44100, 2)
 
 

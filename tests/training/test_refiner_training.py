@@ -8,7 +8,7 @@ pytest.importorskip("parselmouth", reason="needs the train extra")
 
 from click.testing import CliRunner
 
-from streamsep.dsp.cells import CELLS
+from streamsep.dsp.cells import BIN_HZ, CELLS
 from streamsep.dsp.stft import Framing, RollingIstft
 from streamsep.pitch.candidates import CANDIDATES
 from streamsep.stream.cues import CueTracker
@@ -18,7 +18,7 @@ from streamsep.stream.refiner.features import FEATURES, FeatureMaker
 from streamsep.stream.refiner.polisher import POLISHED_BINS, Polisher
 from streamsep.stream.refiner.weights import SHIPPED_WEIGHTS, read_weights
 from training import network, schedule, streams, train
-from training.examples import Mixer
+from training.examples import LONG_CHUNK_FRAMES, Mixer
 from training.losses import audible_errors
 from training.recordings import Corpus, Material, Source
 from training.stages import validation_sdr_db
@@ -115,16 +115,32 @@ def test_no_singer_is_in_both_splits(folders):
     assert (len(training), len(validation), len(training | validation)) == (6, 1, 7)
 
 
-def test_clips_are_seeded_and_their_targets_are_consistent(folders):
-    mixer = Mixer(
-        Material.gather([Source(folders / "voices")], [Source(folders / "backing")], held_out=False), 3
-    )
+@pytest.fixture(scope="module")
+def material(folders):
+    return Material.gather([Source(folders / "voices")], [Source(folders / "backing")], held_out=False)
+
+
+def test_clips_are_seeded_and_their_targets_are_consistent(material):
+    mixer = Mixer(material, 3)
     clips = [mixer.clip(number) for number in range(6)]
     assert all(np.isfinite(array).all() for clip in clips for array in clip)
     assert any((clip.pitch_hz > 0).any() for clip in clips)
     np.testing.assert_array_equal(mixer.clip(2).features, clips[2].features)
     assert not np.array_equal(clips[1].features, clips[2].features)
     assert clips[0].power.sum(axis=(1, 2)).mean() == pytest.approx(1, rel=1e-3)
+
+
+def test_the_pitch_of_a_long_clip_is_where_each_window_shows_its_partials(material):
+    mixer = Mixer(material, 3, long_window=True)
+    clips = [mixer.clip(number) for number in range(4)]
+    assert {len(array) for clip in clips for array in clip} == {mixer.clip_frames}
+    for frames in np.split(np.arange(mixer.clip_frames), [6 * LONG_CHUNK_FRAMES]):
+        pitch_hz = np.concatenate([clip.pitch_hz[frames] for clip in clips])
+        loudest_hz = np.concatenate(
+            [np.abs(clip.low_voice[frames, 0]).argmax(axis=1) * BIN_HZ for clip in clips]
+        )
+        partials = loudest_hz[pitch_hz > 0] / pitch_hz[pitch_hz > 0]
+        assert np.median(np.abs(partials - partials.round())) < 0.05
 
 
 def test_a_resumed_run_ends_with_the_same_weights(folders, tmp_path, monkeypatch):
@@ -148,11 +164,20 @@ def test_a_resumed_run_ends_with_the_same_weights(folders, tmp_path, monkeypatch
     assert resumed["polisher.taps.weight"].any()
     assert not offline["polisher.taps.weight"].any()
 
-    calibrated = run("calibrated", 2, 2, "--mask-scale", 0.5, "--mask-shift", -0.5)
-    for layer in ("causal.decode", "backward.decode"):
-        weight, bias = (
-            calibrated[name] - 0.5 * unbroken[name] for name in (f"{layer}.weight", f"{layer}.bias")
-        )
+    assert not any(name.startswith("long_window.") for name in unbroken)
+
+    long = run("resumed", 2, 2, "--long-steps", 2)
+    np.testing.assert_equal({name: long[name] for name in unbroken}, unbroken)
+    for name in ("encode.weight", "backward.decode.weight"):
+        assert 0 < np.abs(long[f"long_window.{name}"] - unbroken[name]).max() < 0.01
+
+    polished = run("resumed", 2, 2, "--long-steps", 2, "--long-polisher-steps", 2)
+    changed = {name for name in long if not np.array_equal(polished[name], long[name])}
+    assert changed == {name for name in long if name.startswith("long_window.polisher.")}
+
+    calibrated = run("calibrated", 2, 2, "--long-steps", 2, "--mask-scale", 0.5, "--mask-shift", -0.5)
+    for layer in ("causal.decode", "backward.decode", "long_window.backward.decode"):
+        weight, bias = (calibrated[name] - 0.5 * long[name] for name in (f"{layer}.weight", f"{layer}.bias"))
         np.testing.assert_allclose(weight, 0, atol=1e-3)
         np.testing.assert_allclose(bias, [-0.5] * 16 + [0] * 48, atol=1e-3)
 
@@ -161,3 +186,10 @@ def test_a_missing_folder_gets_one_line(tmp_path):
     options = ["--voices", str(tmp_path / "none"), "--backing", str(tmp_path), "--run", str(tmp_path)]
     result = CliRunner().invoke(train.main, options)
     assert (result.exit_code, result.output) == (1, f"Error: {tmp_path / 'none'}: no audio files found\n")
+
+
+def test_a_network_that_was_never_trained_gets_no_polisher(tmp_path):
+    options = [f"--{name}={tmp_path}" for name in ("voices", "backing", "run")]
+    result = CliRunner().invoke(train.main, [*options, "--long-polisher-steps=1"])
+    assert result.exit_code == 2
+    assert "needs --long-steps" in result.output

@@ -35,7 +35,7 @@ class FeatureMaker:
 
 
 def _side_share(mid: Floats, side: Floats) -> Floats:
-    return side / (mid + side + np.float32(_FLOOR))
+    return np.divide(side, mid + side + _FLOOR, dtype=np.float32)
 
 
 def _off_position(cues: Cues, side_share: Floats) -> Floats:

@@ -10,7 +10,7 @@ from streamsep.audio import Floats, Spectra
 from streamsep.dsp.cells import SINGLE_BIN_CELLS
 from streamsep.dsp.jit import kernel
 from streamsep.stream.refiner.layers import Dense, Weights
-from streamsep.stream.refiner.weights import has_polisher
+from streamsep.stream.refiner.weights import POLISHER, part_of
 
 POLISHED_BINS = SINGLE_BIN_CELLS
 _REACH_BINS = 2
@@ -86,7 +86,7 @@ class Polisher:
     @classmethod
     def of(cls, weights: Weights) -> "Polisher | None":
         """None for weights that were trained without one."""
-        return cls(weights) if has_polisher(weights) else None
+        return cls(weights) if part_of(weights, POLISHER) else None
 
     def polish(self, mix: Spectra, masks: Floats, voice: Spectra) -> None:
         """Correct `voice`, the masked mix, in place. All are (mid and side, frames, bins)."""

@@ -12,9 +12,11 @@ from streamsep.errors import FileError
 from streamsep.stream.refiner.features import CELLS_PER_BAND
 from streamsep.stream.refiner.layers import Weights
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 SHIPPED_WEIGHTS = Path(__file__).with_name("refiner.npz")
 WEIGHTS_VARIABLE = "STREAMSEP_WEIGHTS"
+# A file has each of these parts whole or not at all.
+OPTIONAL_PARTS = POLISHER, LONG_WINDOW = "polisher.", "long_window."
 
 
 def current_weights() -> dict[str, Floats]:
@@ -22,18 +24,18 @@ def current_weights() -> dict[str, Floats]:
     return _checked_weights(Path(os.environ.get(WEIGHTS_VARIABLE) or SHIPPED_WEIGHTS))
 
 
-def has_polisher(weights: Weights) -> bool:
-    """Versions 1 and 2 have none, and run without one."""
-    return any(name.startswith("polisher.") for name in weights)
+def part_of(weights: Weights, part: str) -> Weights:
+    """The arrays of one of the optional parts, without its prefix. Empty if the file has none."""
+    return {name.removeprefix(part): array for name, array in weights.items() if name.startswith(part)}
 
 
 @cache
 def _checked_weights(path: Path) -> dict[str, Floats]:
     weights = read_weights(path)
     if path != SHIPPED_WEIGHTS:
-        shipped = _checked_weights(SHIPPED_WEIGHTS)
-        for name, array in shipped.items():
-            if (has_polisher(weights) or not name.startswith("polisher.")) and (
+        absent = tuple(part for part in OPTIONAL_PARTS if not part_of(weights, part))
+        for name, array in _checked_weights(SHIPPED_WEIGHTS).items():
+            if not name.startswith(absent) and (
                 name not in weights
                 or weights[name].shape != array.shape
                 or not np.isfinite(weights[name]).all()
