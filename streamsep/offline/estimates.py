@@ -35,7 +35,7 @@ def hearings_of(
     *,
     chunk_each_block: bool = False,
 ) -> list[Hearing]:
-    """Those whose mean is the method's voice: two for `auto`, else one. The engine's own window is first."""
+    """Those whose mean is the method's voice: two for `auto`, else one. The shorter window is first."""
     if method == "auto":
         return two_hearings(blocks, sample_rate, channels, chunk_each_block=chunk_each_block)
     codec = codec_for(method, sample_rate, channels, live_strength)
