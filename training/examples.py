@@ -57,7 +57,6 @@ class _Chances(NamedTuple):
     rearranged_clean: float
 
 
-# Rearranged voices did not help the live network.
 _USUAL_CHANCES = _Chances(0.36, 0.28, 0, 0)
 _LONG_WINDOW_CHANCES = _Chances(0.3, 0.3, 0.25, 0.65)
 

@@ -3,7 +3,8 @@ import pytest
 
 from streamsep.offline.prompt_start import Separated, separated_promptly
 from streamsep.offline.voice_pitch import track_voice_pitch
-from streamsep.stream.refiner.weights import LONG_WINDOW, SHIPPED_WEIGHTS, WEIGHTS_VARIABLE, read_weights
+from streamsep.stream.refiner.weights import LONG_WINDOW, WEIGHTS_VARIABLE
+from tests.shipped_weights import shipped_without
 
 
 def test_the_first_samples_come_early_and_the_chunks_then_grow():
@@ -48,10 +49,7 @@ def pitch_errors_hz(song, shifts_s):
 
 
 def test_through_the_same_window_the_pitch_is_in_step_with_the_whole_songs_track(song, tmp_path, monkeypatch):
-    weights = {
-        name: array for name, array in read_weights(SHIPPED_WEIGHTS).items() if LONG_WINDOW not in name
-    }
-    np.savez(tmp_path / "weights.npz", format_version=3, **weights)
+    np.savez(tmp_path / "weights.npz", format_version=3, **shipped_without(LONG_WINDOW))
     monkeypatch.setenv(WEIGHTS_VARIABLE, str(tmp_path / "weights.npz"))
     assert pitch_errors_hz(song, (-0.01, 0.01)).max() < 1 < pitch_errors_hz(song, (-0.03, 0.03)).min()
 

@@ -15,14 +15,13 @@ from streamsep.stream.refiner.weights import (
     WEIGHTS_VARIABLE,
     read_weights,
 )
+from tests.shipped_weights import shipped_without
 
 
 @pytest.mark.parametrize("network", [LONG_WINDOW, ""])
 @pytest.mark.parametrize("samples", [1, 3000, 9 * 8000])
 def test_both_hearings_are_in_step_from_the_first_sample_to_the_last(tmp_path, monkeypatch, samples, network):
-    weights = read_weights(SHIPPED_WEIGHTS)
-    if not network:
-        weights = {name: array for name, array in weights.items() if not name.startswith(LONG_WINDOW)}
+    weights = read_weights(SHIPPED_WEIGHTS) if network else shipped_without(LONG_WINDOW)
     weights[f"{network}backward.decode.weight"][:] = weights[f"{network}backward.decode.bias"][:] = 0
     weights[f"{network}backward.decode.bias"][: 2 * CELLS_PER_BAND] = 30  # all is voice
     np.savez(tmp_path / "weights.npz", format_version=FORMAT_VERSION, **weights)

@@ -8,6 +8,7 @@ from streamsep.evaluation.metrics import var_db
 from streamsep.offline.estimates import estimated_chunks
 from streamsep.stream.frames import FrameCodec
 from streamsep.stream.refiner.weights import FORMAT_VERSION, SHIPPED_WEIGHTS, WEIGHTS_VARIABLE, read_weights
+from tests.shipped_weights import shipped_without
 
 
 @pytest.fixture
@@ -19,12 +20,6 @@ def own_weights(tmp_path, monkeypatch):
 
 def test_the_shipped_weights_are_small():
     assert SHIPPED_WEIGHTS.stat().st_size <= 5_000_000
-
-
-def shipped_without(prefix):
-    return {
-        name: array for name, array in read_weights(SHIPPED_WEIGHTS).items() if not name.startswith(prefix)
-    }
 
 
 def test_a_users_weights_are_used(own_weights, song):
