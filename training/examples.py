@@ -1,4 +1,4 @@
-"""Training clips, mixed on the fly. A clip depends only on the material, the seed and its number."""
+"""Voices and backing, mixed on the fly. A clip depends only on the material, the seed and its number."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,25 +9,20 @@ import soxr
 from numpy.random import Generator
 
 from streamsep.audio import Floats, Spectra
-from streamsep.dsp.cells import CELL_EDGES, HOP_S, LONG_WINDOW_STRETCHES, engine_framing
+from streamsep.dsp.cells import HOP_S, LONG_WINDOW_STRETCHES
 from streamsep.dsp.observation import mid_and_side
-from streamsep.dsp.stft import RollingStft, istft
+from streamsep.dsp.stft import RollingStft
 from streamsep.pitch.candidates import PITCH_HZ
-from streamsep.stream.cues import CueTracker
-from streamsep.stream.position import rotated
-from streamsep.stream.refiner.features import FeatureMaker
-from streamsep.stream.refiner.polisher import POLISHED_BINS
 from training.arrangement import rearranged
+from training.clips import CLIP_FRAMES, Clip, Scene, frames_through, heard, stretch_of_frames
 from training.production import (
     BACKING_BALANCE_DB,
     FRAMING,
     FREQUENCIES_HZ,
     frame_powers,
     gain,
-    hiss,
     is_mono,
     mixing_eq,
-    move_to_one_side,
     produce_backing,
     produce_voice,
     random_eq,
@@ -36,15 +31,11 @@ from training.production import (
 )
 from training.recordings import SAMPLE_RATE, Corpus, Material, Recording
 
-CLIP_FRAMES = 384
-LONG_CHUNK_FRAMES = 47  # no chunk has frames of two windows
 _SAMPLES = CLIP_FRAMES * FRAMING.hop_samples
 _CLIP_S = _SAMPLES / SAMPLE_RATE
 _LABEL_RATE = 8000
 _LABEL_CANDIDATES = 7
 _HIGHEST_LABEL_HZ = 1300.0
-# Now and then a cue is withheld, so that the network also learns to do without it.
-_CUE_DROPOUT = 0.05
 
 
 class _Chances(NamedTuple):
@@ -61,19 +52,6 @@ _USUAL_CHANCES = _Chances(0.36, 0.28, 0, 0)
 _LONG_WINDOW_CHANCES = _Chances(0.3, 0.3, 0.25, 0.65)
 
 
-class Clip(NamedTuple):
-    """Arrays over frames. The squared error of a mask m is `power * (m - ideal_masks)**2 + residual`."""
-
-    features: Floats  # (frames, features, cells)
-    tracked: Floats  # (frames, candidates)
-    power: Floats  # (frames, mid and side, cells) of the mix; a frame sums to 1 on average
-    ideal_masks: Floats
-    residual: Floats
-    low_mix: Spectra  # (frames, mid and side, polished bins), on the scale of `power`
-    low_voice: Spectra
-    pitch_hz: Floats  # (frames,) of the lead voice, 0 where it is unvoiced
-
-
 class _Take(NamedTuple):
     recording: Recording
     start_s: float
@@ -83,31 +61,12 @@ class _Take(NamedTuple):
         return self.recording.excerpt(self.start_s, _SAMPLES, self.speed)
 
 
-class _Scene(NamedTuple):
-    """Mid and side spectra, and the lead's pitch."""
-
-    vocals: Spectra
-    band: Spectra
-    pitch_hz: Floats
-
-    def through_window(self, stretch: float) -> "_Scene":
-        framing, frames = engine_framing(stretch * SAMPLE_RATE), _frames_through(stretch)
-        vocals, band = (
-            RollingStft(framing, 2).push(istft(stem, FRAMING, frames * framing.hop_samples))
-            for stem in (self.vocals, self.band)
-        )
-        pitch_hz = self.pitch_hz[np.round(np.arange(frames) * stretch).astype(int)] * np.float32(stretch)
-        # Above the candidates, the comb of the octave below still covers every partial.
-        pitch_hz[pitch_hz > PITCH_HZ[-1]] /= 2
-        return _Scene(vocals, band, pitch_hz)
-
-
 class Mixer:
     def __init__(self, material: Material, seed: int, long_window: bool = False) -> None:
         """With `long_window`, a clip is the same music through each of those windows in turn."""
         self._material, self._seed, self._long_window = material, seed, long_window
         self._chances = _LONG_WINDOW_CHANCES if long_window else _USUAL_CHANCES
-        self.clip_frames = sum(map(_frames_through, LONG_WINDOW_STRETCHES)) if long_window else CLIP_FRAMES
+        self.clip_frames = sum(map(frames_through, LONG_WINDOW_STRETCHES)) if long_window else CLIP_FRAMES
 
     def clip(self, number: int) -> Clip:
         random = np.random.default_rng([self._seed, number])
@@ -117,11 +76,11 @@ class Mixer:
         else:
             scene = self._arranged(random, taught=kind < self._chances.song + self._chances.taught_voice)
         if not self._long_window:
-            return _heard(scene, random)
-        parts = [_heard(scene.through_window(stretch), random) for stretch in LONG_WINDOW_STRETCHES]
+            return heard(scene, random)
+        parts = [heard(scene.through_window(stretch), random) for stretch in LONG_WINDOW_STRETCHES]
         return Clip(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _taught_song(self, random: Generator) -> _Scene:
+    def _taught_song(self, random: Generator) -> Scene:
         """A song as the teacher split it. Much work on either stem alone would show the seams."""
         speed = 2 ** (random.uniform(-3, 2) / 12)
         take = _Take(*self._material.taught_voices.draw(random, _CLIP_S * speed), speed)
@@ -137,9 +96,9 @@ class Mixer:
         band[1] *= width
         # In a rest, Praat would follow what the teacher let through of the band.
         sung = frame_powers(vocals) > 0.02 * frame_powers(band)
-        return _Scene(vocals, band, _pitch_hz(voice) * sung)
+        return Scene(vocals, band, _pitch_hz(voice) * sung)
 
-    def _arranged(self, random: Generator, taught: bool) -> _Scene:
+    def _arranged(self, random: Generator, taught: bool) -> Scene:
         """A voice over backing that has none, so that the target is exact."""
         # Some clips stand for a home recording: in mono, often with a dry voice and a low sample rate.
         homemade = random.random() < (0.08 if taught else 0.5)
@@ -170,7 +129,7 @@ class Mixer:
         if dry or random.random() < (0.3 if homemade else 0.05):
             edge_hz = random.choice([4000, 5500, 8000 if dry else 11_000, 8000], p=[0.05, 0.05, 0.2, 0.7])
             band[..., edge_hz < FREQUENCIES_HZ] = vocals[..., edge_hz < FREQUENCIES_HZ] = 0
-        return _Scene(vocals, band, pitch_hz)
+        return Scene(vocals, band, pitch_hz)
 
     def _choose_takes(self, random: Generator, taught: bool, homemade: bool) -> tuple[_Take, list[_Take]]:
         """A voice and one or two layers of backing, all in the same tuning, and at times of the same song."""
@@ -201,44 +160,13 @@ class Mixer:
         return recording.excerpt(0, int(recording.duration_s * SAMPLE_RATE), random.uniform(1, 1.3))
 
 
-def _frames_through(stretch: float) -> int:
-    return int((CLIP_FRAMES - 1) / stretch) // LONG_CHUNK_FRAMES * LONG_CHUNK_FRAMES
-
-
-def _heard(scene: _Scene, random: Generator) -> Clip:
-    vocals, band, pitch_hz = scene
-    frames = len(pitch_hz)
-    if band[1].any() and random.random() < 0.1:
-        move_to_one_side(vocals, band, random)
-    mix = vocals + band
-
-    if random.random() < 0.06:
-        pause = _stretch_of_frames(random, frames)
-        vocals[:, pause] = pitch_hz[pause] = 0
-        mix[:, pause] = hiss(mix[:, pause].shape, random) * rms(mix) * (random.random() < 0.5)
-    # Someone turns the volume up or down. The right masks stay the same.
-    volume = np.ones((frames, 1), np.float32)
-    if random.random() < 0.08:
-        volume[_stretch_of_frames(random, frames)] = gain(random.uniform(-30, 40))
-
-    cues = CueTracker().track(*mix * volume)
-    features = FeatureMaker(*random.random(2) > _CUE_DROPOUT).make(cues)
-    facing = (rotated(spectra, cues.position_radians) for spectra in (mix, vocals))
-    return Clip(*features, *_targets(*facing), pitch_hz)
-
-
-def _stretch_of_frames(random: Generator, frames: int) -> slice:
-    first = random.integers(-frames // 8, frames)
-    return slice(max(first, 0), max(first + random.integers(30, frames // 2), 0))
-
-
 def _sing(take: _Take, random: Generator, rearrange: bool, quietest_rms: float) -> tuple[Floats, Floats]:
     """The dry voice and its pitch, with rests, so that the network hears singers come in and drop out."""
     audible = np.ones(CLIP_FRAMES, np.float32)
     if random.random() < 0.06:
         audible[:] = 0
     elif random.random() < 0.3:
-        audible[_stretch_of_frames(random, CLIP_FRAMES)] = 0
+        audible[stretch_of_frames(random, CLIP_FRAMES)] = 0
     lead = whole = take.audio()
     if rearrange and rms(whole) > quietest_rms:
         lead, harmonies = rearranged(whole.mean(axis=0), random)
@@ -270,16 +198,3 @@ def _layered(layers: list[_Take], random: Generator) -> Floats:
 
 def _spectra(audio: Floats) -> Spectra:
     return np.stack(mid_and_side(RollingStft(FRAMING, 2).push(audio)))
-
-
-def _targets(mix: Spectra, voice: Spectra) -> list[np.ndarray]:
-    def per_cell(first: Spectra, second: Spectra) -> Floats:
-        products = first.real * second.real + first.imag * second.imag
-        return np.add.reduceat(products, CELL_EDGES[:-1], axis=2).swapaxes(0, 1)
-
-    power, shared, voice_power = per_cell(mix, mix), per_cell(mix, voice), per_cell(voice, voice)
-    frame_power = power.sum() / len(power) + np.float32(1e-20)
-    ideal_masks = shared / (power + np.float32(1e-10) * frame_power)
-    residual = np.maximum(voice_power - ideal_masks * shared, 0)
-    lows = (spectra[..., :POLISHED_BINS].swapaxes(0, 1) / np.sqrt(frame_power) for spectra in (mix, voice))
-    return [power / frame_power, ideal_masks, residual / frame_power, *lows]

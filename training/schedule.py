@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import torch
 from torch import nn
 
-from training.examples import LONG_CHUNK_FRAMES
+from training.clips import LONG_CHUNK_FRAMES
 
 Stage = Literal["causal", "offline", "polisher", "long", "long polisher"]
 POLISHER_STAGES = "polisher", "long polisher"

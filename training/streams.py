@@ -12,7 +12,8 @@ import torch
 from torch import Tensor
 from torch.utils.data import DataLoader, Dataset
 
-from training.examples import Clip, Mixer
+from training.clips import Clip
+from training.examples import Mixer
 from training.network import FORWARD_BLOCKS, empty_memory
 
 STREAMS = 192

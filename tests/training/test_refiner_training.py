@@ -18,7 +18,8 @@ from streamsep.stream.refiner.features import FEATURES, FeatureMaker
 from streamsep.stream.refiner.polisher import POLISHED_BINS, Polisher
 from streamsep.stream.refiner.weights import SHIPPED_WEIGHTS, read_weights
 from training import network, schedule, streams, train
-from training.examples import LONG_CHUNK_FRAMES, Mixer
+from training.clips import LONG_CHUNK_FRAMES
+from training.examples import Mixer
 from training.losses import audible_errors
 from training.recordings import Corpus, Material, Source
 from training.stages import validation_sdr_db
