@@ -6,6 +6,7 @@ Needs Ardour 7 and JACK, a quiet machine, and the right to real-time priority.
 """
 
 import argparse
+import os
 import statistics
 import tempfile
 import time
@@ -62,11 +63,18 @@ def rendering_cost(bundle, seconds):
     plugin, bare = pedalboard.load_plugin(str(bundle)), streamsep.StreamSeparator(SAMPLE_RATE, 2)
     plugin(song(1), SAMPLE_RATE, PERIOD)
     engine, ratios = engine_process(), []
+    # Two cores can differ in speed by more than this cost, so both engines get the same one.
+    cores = os.sched_getaffinity(0)
+    engines_core, hosts_core = {min(cores)}, {max(cores)}
+    os.sched_setaffinity(engine.pid, engines_core)
     for audio, blocks in turns_of(song(seconds)):
+        os.sched_setaffinity(0, hosts_core)
         before_s = time.process_time() + processor_time_s(engine)
         plugin(audio, SAMPLE_RATE, PERIOD, reset=False)
         spent_s = time.process_time() + processor_time_s(engine) - before_s
+        os.sched_setaffinity(0, engines_core)
         ratios.append(spent_s / time_bare(bare, blocks))
+    os.sched_setaffinity(0, cores)
     return statistics.median(ratios) - 1
 
 
