@@ -117,9 +117,12 @@ def train(
     validation_clips: int,
     validate_every: int,
 ) -> None:
-    has_long_network = long_steps or (start_from and part_of(read_weights(start_from), LONG_WINDOW))
-    if long_polisher_steps and not has_long_network:
-        raise click.UsageError("--long-polisher-steps needs --long-steps, or weights that have had them")
+    if long_polisher_steps and not long_steps:
+        if not (start_from and part_of(read_weights(start_from), LONG_WINDOW)):
+            raise click.UsageError("--long-polisher-steps needs --long-steps, or weights that have had them")
+        # The clips would stay with the short window.
+        if causal_steps or offline_steps or polisher_steps:
+            raise click.UsageError("--long-polisher-steps needs --long-steps, unless no other stage is run")
     torch.manual_seed(seed)
     torch.set_num_threads(threads)
     torch.set_flush_denormal(True)

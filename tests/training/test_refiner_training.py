@@ -189,8 +189,9 @@ def test_a_missing_folder_gets_one_line(tmp_path):
     assert (result.exit_code, result.output) == (1, f"Error: {tmp_path / 'none'}: no audio files found\n")
 
 
-def test_a_network_that_was_never_trained_gets_no_polisher(tmp_path):
+@pytest.mark.parametrize("start", [[], [f"--start-from={SHIPPED_WEIGHTS}"]], ids=["afresh", "shipped"])
+def test_the_long_polisher_cannot_follow_the_short_windows_stages(tmp_path, start):
     options = [f"--{name}={tmp_path}" for name in ("voices", "backing", "run")]
-    result = CliRunner().invoke(train.main, [*options, "--long-polisher-steps=1"])
+    result = CliRunner().invoke(train.main, [*options, *start, "--long-polisher-steps=1"])
     assert result.exit_code == 2
     assert "needs --long-steps" in result.output
